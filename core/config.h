@@ -1,0 +1,32 @@
+/* What a user may choose. Set at start-up; a change is safe, as no invariant depends on it. */
+#ifndef ONDECK_CORE_CONFIG_H
+#define ONDECK_CORE_CONFIG_H
+
+#include <stdint.h>
+
+/* In the order of HotSpot's QMode. */
+enum od_discipline {
+    OD_LIFO,
+    OD_FIFO,
+    OD_NEWEST,
+    OD_APPEND,
+    OD_PREPEND,
+    OD_DISCIPLINE_COUNT
+};
+
+struct od_config {
+    enum od_discipline discipline;
+    uint64_t spin_ns; /* The longest spin; zero for none. */
+    uint64_t
+        fairness_ns; /* How long an heir may lose before a direct handoff; OD_NEVER for ever. */
+};
+
+#define OD_NEVER UINT64_MAX
+#define OD_CONFIG_DEFAULT                                                                          \
+    {                                                                                              \
+        .discipline = OD_FIFO, .spin_ns = 50000, .fairness_ns = 500000                             \
+    }
+
+extern struct od_config od_config;
+
+#endif

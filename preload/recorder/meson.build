@@ -1,0 +1,2 @@
+recorder_sources = files()
+recorder_c_args = []

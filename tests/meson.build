@@ -1,0 +1,12 @@
+criterion = dependency('criterion', required: not meson.is_cross_build())
+
+subdir('unit')
+subdir('schedule')
+subdir('model')
+subdir('dropin')
+subdir('programs')
+if build_command
+  subdir('command')
+  subdir('recorder')
+  subdir('report')
+endif
