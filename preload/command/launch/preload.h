@@ -1,0 +1,20 @@
+/* Finds libondeck.so, and makes values for LD_PRELOAD. The caller frees each result. */
+#ifndef ONDECK_PRELOAD_COMMAND_LAUNCH_PRELOAD_H
+#define ONDECK_PRELOAD_COMMAND_LAUNCH_PRELOAD_H
+
+#include <stdbool.h>
+
+/* The library that was built or installed with this command. NULL after printing why. */
+char *find_library(void);
+
+/* An absolute path to the library that LD_PRELOAD can carry. NULL after printing why. */
+char *preloadable_path(const char *library);
+
+/* The list (or NULL) without any copy of OnDeck, and then the library, if one is given. Last place
+ * leaves a sanitizer first, and lets another lock wrapper call through to this one. */
+char *preload_list(const char *inherited, const char *library);
+
+/* Adds OnDeck to this process's LD_PRELOAD. False after printing why. */
+bool preload_ondeck(void);
+
+#endif
