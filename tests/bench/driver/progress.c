@@ -1,0 +1,63 @@
+#include "tests/bench/driver/progress.h"
+
+#include "tests/bench/driver/verdict.h"
+
+#include <math.h>
+
+static void print_series(const struct series *series, const struct series *base)
+{
+    printf(" %s ", series->contender);
+    if (series->outcome != MEASURED) {
+        printf("%s (%s)", outcome_names[series->outcome], series->reason);
+        return;
+    }
+    if (series == base || base->outcome != MEASURED) {
+        printf("%8s cpu %7s", as_rate(median(series, RATE)).s,
+               as_time(median(series, CPU_PER_OP)).s);
+    } else {
+        struct spread speed = paired_ratio(series, base, RATE);
+        printf("%sx (%s-%s) cpu %sx", as_ratio(speed.median).s, as_ratio(speed.low).s,
+               as_ratio(speed.high).s, as_ratio(paired_ratio(series, base, CPU_PER_OP).median).s);
+    }
+    if (!isnan(median(series, JAIN)))
+        printf(" jain %.2f", median(series, JAIN));
+    if (!isnan(median(series, WORST_WAIT)))
+        printf(" wait %s max %s", as_time(median(series, MEAN_WAIT)).s,
+               as_time(median(series, WORST_WAIT)).s);
+    if (!isnan(median(series, MEMORY_KIB)))
+        printf(" rss %.0f KiB", median(series, MEMORY_KIB));
+}
+
+static void print_counters(const struct series *series)
+{
+    if (series->outcome != MEASURED || isnan(series->counter[OD_PARKS]))
+        return;
+    printf("    %s per 1000:", series->contender);
+    for (int i = 0; i < OD_COUNTER_COUNT; i++) {
+        double rate = series->counter[i] * 1000 / series->counted_ops;
+        if (rate > 0 && (i < OD_EVENTS_ALLOCATED || i > OD_EVENTS_RECYCLED))
+            printf(" %s %.*g", od_counter_info[i].name, rate < 999 ? 3 : 6, rate);
+    }
+    putchar('\n');
+}
+
+void print_progress(const struct result *all, const struct result *result)
+{
+    static const char *const marks[] = {
+        [NO_TARGET] = "", [NOT_JUDGED] = "", [MET] = "ok", [MISSED] = "MISS"};
+    printf("%-16s %-4s", result->row->name, marks[judge_target(all, result)]);
+    for (int i = 0; i < result->count; i++) {
+        print_series(&result->series[i], result->series);
+        printf(" |");
+    }
+    double grown = growth(all, result, "ondeck");
+    if (!isnan(grown))
+        printf(" growth %s,", as_ratio(grown).s);
+    printf(" target %s", describe_target(result->row).s);
+    if (is_behind(result))
+        printf(", BEHIND %s", best_rival(result)->contender);
+    putchar('\n');
+    for (int i = 0; i < result->count; i++)
+        print_counters(&result->series[i]);
+    fflush(stdout);
+}

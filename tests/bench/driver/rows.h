@@ -1,0 +1,46 @@
+/* What is measured, and the target for each. */
+#ifndef ONDECK_BENCH_ROWS_H
+#define ONDECK_BENCH_ROWS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum group {
+    PATTERNS,
+    PROGRAMS,
+    LOAD,
+    WAITERS,
+    START_UP,
+    RECORDING,
+    GROUP_COUNT
+};
+
+enum load {
+    UNLOADED,
+    ONE_CORE,
+    QUOTA,
+    HOGS
+};
+
+/* Ratios are to the row's baseline. Zero means that there is no such target. */
+struct row {
+    enum group group;
+    enum load load;
+    const char *name;
+    const char *title;
+    const char *command; /* Words; the first is a file beside the driver. */
+    double scale;        /* Of the duration. */
+    double least_speed;
+    double most_cpu;
+    double most_wait;
+    const char *short_queue; /* The row whose cost this one's must not outgrow. */
+};
+
+extern const struct row rows[];
+extern const size_t row_count;
+extern const char *const group_names[GROUP_COUNT];
+
+/* `glob` may match the row's name or its group's. */
+bool row_matches(const struct row *row, const char *glob);
+
+#endif

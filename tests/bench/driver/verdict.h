@@ -1,0 +1,30 @@
+/* A row's result, judged against its target and its rivals. */
+#ifndef ONDECK_BENCH_VERDICT_H
+#define ONDECK_BENCH_VERDICT_H
+
+#include "tests/bench/driver/result.h"
+#include "tests/bench/driver/text.h"
+
+enum verdict {
+    NO_TARGET,
+    NOT_JUDGED, /* The row, or its baseline, has no figures. */
+    MET,
+    MISSED
+};
+
+/* Wherever a function takes `all`, that is one result for each entry of `rows`. */
+
+/* The series under test: OnDeck, or in the recording row OnDeck while it records. */
+const struct series *subject(const struct result *result);
+
+struct text describe_target(const struct row *row);
+enum verdict judge_target(const struct result *all, const struct result *result);
+
+/* CPU time for each operation over that with a short queue, or NAN if the row has none. */
+double growth(const struct result *all, const struct result *result, const char *contender);
+
+/* The fastest of glibc and the other libraries, or NULL if none of them finished. */
+const struct series *best_rival(const struct result *result);
+bool is_behind(const struct result *result);
+
+#endif
