@@ -7,6 +7,7 @@ cli_dependencies = [dependency('jansson', required: false), cc.find_library('m')
 command_sources = cli_sources + launch_sources + counter_table_sources + files('main.c', 'run.c')
 # No dependency is required where it is declared: one that is missing is dealt with below.
 command_dependencies = cli_dependencies
+subdir('profile')
 
 # The installed command finds its library by a relative path, so that the prefix can move.
 bin_parts = (get_option('prefix') / get_option('bindir')).split('/')

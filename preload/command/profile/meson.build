@@ -1,0 +1,9 @@
+# Reading alone needs no library beyond those of cli/.
+recording_sources = files('check.c', 'liveness.c', 'recording.c', 'recording_set.c')
+profile_sources = recording_sources + files('debug_info.c', 'demangle.c', 'image.c', 'naming.c',
+                                            'pool.c', 'ranges.c', 'symbolizer.c')
+profile_dependencies = [dependency('libdw', required: false), dependency('libelf', required: false),
+                        cc.find_library('iberty', required: false)]
+
+command_sources += profile_sources
+command_dependencies += profile_dependencies

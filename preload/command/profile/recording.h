@@ -1,0 +1,64 @@
+/* Reads recordings, live or not, and trusts nothing in them. No symbol is looked up here. */
+#ifndef ONDECK_PRELOAD_COMMAND_PROFILE_RECORDING_H
+#define ONDECK_PRELOAD_COMMAND_PROFILE_RECORDING_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "preload/recorder/format.h"
+
+/*
+ * A private copy of one file, checked. Every id in it is zero or below its table's count, and entry
+ * 0 of each table exists and is zero, as is every entry that was not yet published. So any id in
+ * the copy can index its table. Strings are terminated, but may hold any other byte.
+ */
+struct recording {
+    char *path;
+    char *command;
+    uint32_t flags; /* enum od_rec_flag */
+    uint32_t pid;
+    uint32_t parent_pid;
+    bool running;
+    bool exited; /* It called exit. With neither set, it was killed or called exec or _exit. */
+    uint64_t start_ns;
+    uint64_t start_unix_ns;
+    uint64_t end_ns; /* Where waits in progress end: the time of reading, if it is running. */
+    uint64_t counters[OD_COUNTER_COUNT];
+    uint64_t dropped_waits;
+    uint64_t dropped_wait_ns;
+
+    uint32_t count[OD_REC_TABLE_COUNT];
+    uint64_t dropped[OD_REC_TABLE_COUNT];
+    struct od_rec_module *modules;
+    struct od_rec_lock *locks;
+    struct od_rec_stack *stacks;
+    uint64_t *frames;
+    struct od_rec_charge *charges;
+    struct od_rec_wait *waits;
+};
+
+enum recording_status {
+    RECORDING_READ,
+    RECORDING_UNWRITTEN, /* Being created, or its disk was full. */
+    RECORDING_BAD
+};
+
+/* Prints nothing. On failure, *cause says why and the caller frees it; the recording is empty. */
+enum recording_status recording_load(struct recording *recording, const char *path, char **cause);
+
+void recording_free(struct recording *recording);
+
+/* A frame, as od_rec_frame makes them, for an address in the process. */
+uint64_t recording_frame_at(const struct recording *recording, uint64_t address);
+
+/* The tables' names, in the plural: "locks". */
+extern const char *const recording_table_names[OD_REC_TABLE_COUNT];
+
+/* A figure from a file may be anything. Sums stop at the largest that every export can hold. */
+static inline void add_capped(uint64_t *sum, uint64_t more)
+{
+    if (__builtin_add_overflow(*sum, more, sum) || *sum > INT64_MAX)
+        *sum = INT64_MAX;
+}
+
+#endif

@@ -1,0 +1,188 @@
+#include "preload/command/profile/symbolizer.h"
+
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "preload/command/cli/message.h"
+#include "preload/command/cli/text.h"
+#include "preload/command/profile/demangle.h"
+#include "preload/command/profile/image.h"
+#include "preload/command/profile/pool.h"
+
+/* One build of a module, whichever processes loaded it. */
+struct build {
+    struct od_rec_module module;
+    bool stale;
+    struct image *image; /* NULL if it cannot be used. */
+    void *locations;     /* A tree of struct location. */
+};
+
+/* The frames at one address: several, where calls were inlined. */
+struct location {
+    uint64_t address;
+    size_t count;
+    struct frame frames[];
+};
+
+struct symbolizer {
+    char *debug_directory;
+    void *builds; /* A tree of struct build. */
+    char **warnings;
+    size_t warning_count;
+    size_t frame_count;
+    struct pool strings;
+};
+
+struct symbolizer *symbolizer_new(const char *debug_directory)
+{
+    struct symbolizer *symbolizer = must(calloc(1, sizeof *symbolizer));
+    symbolizer->debug_directory = debug_directory ? realpath(debug_directory, NULL) : NULL;
+    return symbolizer;
+}
+
+static void free_build(void *node)
+{
+    struct build *build = node;
+    tdestroy(build->locations, free);
+    image_close(build->image);
+    free(build);
+}
+
+void symbolizer_free(struct symbolizer *symbolizer)
+{
+    tdestroy(symbolizer->builds, free_build);
+    pool_free(&symbolizer->strings);
+    free(symbolizer->warnings);
+    free(symbolizer->debug_directory);
+    free(symbolizer);
+}
+
+static int by_identity(const void *left, const void *right)
+{
+    const struct build *a = left, *b = right;
+    int order = ORDER(a->module.build_id_size, b->module.build_id_size);
+    if (!order)
+        order = memcmp(a->module.build_id, b->module.build_id, a->module.build_id_size);
+    if (!order)
+        order = strcmp(a->module.path, b->module.path);
+    return order ? order : ORDER(a->stale, b->stale);
+}
+
+static struct build *find_build(struct symbolizer *symbolizer, const struct recording *recording,
+                                uint32_t module_id)
+{
+    const struct od_rec_module *module = &recording->modules[module_id];
+    struct build key = {.module = *module, .stale = module_is_stale(recording, module)};
+    struct build **found = tfind(&key, &symbolizer->builds, by_identity);
+    if (found)
+        return *found;
+
+    char *warning = NULL;
+    if (module->path[0])
+        key.image = image_open(recording, module, symbolizer->debug_directory, &warning);
+    if (warning)
+        ARRAY_APPEND(symbolizer->warnings, symbolizer->warning_count,
+                     pool_keep(&symbolizer->strings, warning));
+    struct build *build = memcpy(must(malloc(sizeof key)), &key, sizeof key);
+    must(tsearch(build, &symbolizer->builds, by_identity));
+    return build;
+}
+
+static char *name_by_offset(const struct build *build, uint64_t address)
+{
+    const char *path = build->module.path;
+    return text_format("%s%s0x%jx", basename(path), *path ? "+" : "", (uintmax_t)address);
+}
+
+static char *source_path(const struct source_call *call)
+{
+    if (call->file[0] == '/' || !call->directory || call->directory[0] != '/')
+        return strdup(call->file);
+    return text_format("%s/%s", call->directory, call->file);
+}
+
+static struct location *describe(struct symbolizer *symbolizer, const struct build *build,
+                                 uint64_t address)
+{
+    struct source_call calls[MAX_INLINE_DEPTH] = {0};
+    size_t count = image_calls(build->image, address, calls);
+    count = count ? count : 1;
+    /* DWARF leaves the scope off the name of a function that is local to its file. */
+    uint64_t offset = 0;
+    const char *symbol = image_symbol(build->image, address, &offset);
+    if (symbol)
+        calls[count - 1].function = symbol;
+
+    struct location *location = must(malloc(sizeof *location + count * sizeof(struct frame)));
+    location->address = address;
+    location->count = count;
+    for (size_t i = 0; i < count; i++) {
+        const struct source_call *call = &calls[i];
+        bool named = call->function && *call->function, placed = call->file && call->line;
+        char *function = named ? demangle(call->function) : name_by_offset(build, address);
+        location->frames[i] = (struct frame){
+            .function = pool_keep(&symbolizer->strings, function),
+            .file = placed ? pool_keep(&symbolizer->strings, source_path(call)) : NULL,
+            .module = build->module.path[0] ? build->module.path : NULL,
+            .offset = address,
+            .line = placed ? call->line : 0,
+            .named = named,
+            .inlined = i + 1 < count,
+            .id = ++symbolizer->frame_count};
+    }
+    return location;
+}
+
+static int by_address(const void *left, const void *right)
+{
+    const struct location *a = left, *b = right;
+    return ORDER(a->address, b->address);
+}
+
+static void append_frames(struct stack *stack, struct symbolizer *symbolizer,
+                          const struct recording *recording, uint64_t frame)
+{
+    struct build *build = find_build(symbolizer, recording, od_rec_frame_module(frame));
+    struct location key = {.address = od_rec_frame_address(frame)};
+    struct location **found = tfind(&key, &build->locations, by_address);
+    if (!found)
+        found =
+            must(tsearch(describe(symbolizer, build, key.address), &build->locations, by_address));
+    for (size_t i = 0; i < (*found)->count; i++)
+        ARRAY_APPEND(stack->frames, stack->depth, &(*found)->frames[i]);
+}
+
+struct stack symbolize_stack(struct symbolizer *symbolizer, const struct recording *recording,
+                             uint32_t stack_id, uint64_t pc)
+{
+    struct stack stack = {0};
+    const struct od_rec_stack *recorded = &recording->stacks[stack_id];
+    for (uint32_t i = 0; i < recorded->depth; i++)
+        append_frames(&stack, symbolizer, recording, recording->frames[recorded->first_frame + i]);
+    if (!stack.depth && pc)
+        append_frames(&stack, symbolizer, recording, recording_frame_at(recording, pc));
+    return stack;
+}
+
+char *symbolize_object(struct symbolizer *symbolizer, const struct recording *recording,
+                       uint32_t module_id, uint64_t address)
+{
+    const struct build *build = find_build(symbolizer, recording, module_id);
+    uint64_t in_file = address - recording->modules[module_id].bias, offset = 0;
+    const char *symbol = image_symbol(build->image, in_file, &offset);
+    if (!symbol)
+        return name_by_offset(build, in_file);
+    char *name = demangle(symbol);
+    if (!offset)
+        return name;
+    char *inside = text_format("%s+0x%jx", name, (uintmax_t)offset);
+    free(name);
+    return inside;
+}
+
+size_t symbolizer_warnings(const struct symbolizer *symbolizer, char *const **warnings)
+{
+    *warnings = symbolizer->warnings;
+    return symbolizer->warning_count;
+}
