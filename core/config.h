@@ -2,6 +2,7 @@
 #ifndef ONDECK_CORE_CONFIG_H
 #define ONDECK_CORE_CONFIG_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* In the order of HotSpot's QMode. */
@@ -16,9 +17,9 @@ enum od_discipline {
 
 struct od_config {
     enum od_discipline discipline;
-    uint64_t spin_ns; /* The longest spin; zero for none. */
-    uint64_t
-        fairness_ns; /* How long an heir may lose before a direct handoff; OD_NEVER for ever. */
+    uint64_t spin_ns;     /* The longest spin; zero for none. */
+    uint64_t fairness_ns; /* How long an heir may lose before a direct handoff, or OD_NEVER. */
+    bool one_processor;   /* Nobody can release a lock while this process spins. */
 };
 
 #define OD_NEVER UINT64_MAX

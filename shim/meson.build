@@ -1,1 +1,2 @@
-shim_sources = files()
+shim_sources = files('cancel.c', 'cond.c', 'cond_wait.c', 'gate.c', 'glibc.c', 'mutex.c',
+                     'mutex_life.c', 'observer.c', 'old_cond.c', 'thread.c')

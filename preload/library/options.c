@@ -88,10 +88,11 @@ static bool parse_fairness(const char *text, size_t length, void *field)
     return parse_limit(text, length, OD_NEVER, 60000000000, field);
 }
 
+const char *const od_discipline_names[] = {"lifo", "fifo", "newest", "append", "prepend", NULL};
+
 static bool parse_queue(const char *text, size_t length, void *field)
 {
-    static const char *const names[] = {"lifo", "fifo", "newest", "append", "prepend", NULL};
-    int found = find_word(text, length, names);
+    int found = find_word(text, length, od_discipline_names);
     if (found >= 0)
         *(enum od_discipline *)field = (enum od_discipline)found;
     return found >= 0;

@@ -29,6 +29,7 @@ struct od_option {
 
 extern const struct od_option od_option_table[];
 extern const size_t od_option_count;
+extern const char *const od_discipline_names[];
 
 void od_options_default(struct od_options *options);
 

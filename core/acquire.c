@@ -1,0 +1,102 @@
+/* The contended lock: spin, then queue. */
+#include <stddef.h>
+
+#include "core/counters.h"
+#include "core/futex.h"
+#include "core/mutex.h"
+#include "core/probe.h"
+#include "core/queue.h"
+#include "core/succession.h"
+#include "core/waiter.h"
+
+bool od_mutex_trylock(struct od_mutex *mutex)
+{
+    uint64_t word = od_word_load(mutex);
+    while (!(word & OD_LOCKED))
+        if (od_word_swap(mutex, &word, od_word_locked(word)))
+            return true;
+    return false;
+}
+
+/* One CAS does either, so nobody queues behind an owner that has already gone. True if taken. */
+static bool take_or_push(struct od_waiter *waiter)
+{
+    struct od_mutex *mutex = waiter->mutex;
+    od_event_set(waiter->event, OD_QUEUED);
+    uint64_t word = od_word_load(mutex);
+    for (;;) {
+        if (!(word & OD_LOCK_BYTE)) {
+            if (od_word_swap(mutex, &word, od_word_locked(word)))
+                return true;
+        } else if (od_queue_push(mutex, &word, waiter->event)) {
+            waiter->responsible |= od_queue_push_fences(word);
+            return false;
+        }
+    }
+}
+
+/* For when there is no memory for an event. */
+static enum od_outcome poll_for(struct od_mutex *mutex, const struct od_deadline *deadline)
+{
+    /* As a spinner this thread may have promised to come, and it cannot. */
+    if (od_guard_try(mutex))
+        od_guard_drop(mutex, OD_KEEP);
+    for (uint64_t ns = 50 * OD_MICROSECOND; !od_mutex_trylock(mutex);
+         ns = od_min(2 * ns, 10 * OD_MILLISECOND)) {
+        uint64_t left = od_time_left(deadline);
+        if (left == 0)
+            return OD_TIMED_OUT;
+        od_futex_sleep(od_futex_wait, od_min(ns, left));
+    }
+    return OD_ACQUIRED;
+}
+
+static bool queue_for(struct od_waiter *waiter, bool is_queued)
+{
+    enum od_outcome outcome = is_queued ? od_waiter_wait(waiter) : OD_DEPOSED;
+    if (!waiter->event && outcome == OD_DEPOSED && !(waiter->event = od_event_take()))
+        outcome = poll_for(waiter->mutex, waiter->deadline);
+    while (outcome == OD_DEPOSED)
+        outcome = take_or_push(waiter) ? OD_ACQUIRED : od_waiter_wait(waiter);
+    if (waiter->event)
+        od_event_give(waiter->event);
+    return outcome == OD_ACQUIRED;
+}
+
+static bool contend(struct od_mutex *mutex, const struct od_deadline *deadline, bool responsible)
+{
+    od_count(OD_CONTENDED_ACQUIRES);
+    OD_PROBE(contended_enter, mutex);
+    struct od_waiter waiter = {.mutex = mutex, .deadline = deadline, .responsible = responsible};
+    bool acquired;
+    if (od_time_left(deadline) == 0) {
+        acquired = od_mutex_trylock(mutex);
+    } else {
+        od_spinner_arrive(&waiter.spinner);
+        acquired = od_spin_for_mutex(mutex, &waiter.spinner, deadline) == OD_SPIN_WON ||
+                   queue_for(&waiter, false);
+        od_spinner_depart(&waiter.spinner);
+    }
+    if (acquired)
+        OD_PROBE(contended_entered, mutex);
+    else
+        od_count(OD_TIMEOUTS);
+    return acquired;
+}
+
+bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadline)
+{
+    return contend(mutex, deadline, false);
+}
+
+void od_mutex_relock(struct od_mutex *mutex, struct od_event *event)
+{
+    if (od_event_state(event) != OD_NOTIFIED) {
+        queue_for(&(struct od_waiter){.mutex = mutex, .event = event, .has_parked = true}, true);
+        return;
+    }
+    bool responsible = event->responsible;
+    od_event_give(event);
+    if (!od_mutex_lock_fast(mutex))
+        contend(mutex, NULL, responsible);
+}

@@ -1,0 +1,24 @@
+/* What differs between processors, apart from system calls. */
+#ifndef ONDECK_CORE_CPU_H
+#define ONDECK_CORE_CPU_H
+
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || !(defined(__x86_64__) || defined(__aarch64__))
+#error "OnDeck supports x86-64 and little-endian aarch64"
+#endif
+
+#define od_likely(condition) __builtin_expect(!!(condition), 1)
+#define od_unlikely(condition) __builtin_expect(!!(condition), 0)
+
+/* On a declaration, so that the fast path reaches the variable without the GOT. */
+#define OD_HIDDEN __attribute__((visibility("hidden")))
+
+static inline void od_pause(void)
+{
+#ifdef __x86_64__
+    __builtin_ia32_pause();
+#else
+    __asm__ volatile("isb"); /* On most cores "yield" takes no time at all. */
+#endif
+}
+
+#endif

@@ -1,0 +1,34 @@
+#include "core/futex.h"
+
+#include <errno.h>
+#include <linux/futex.h>
+
+#include "core/clock.h"
+#include "core/syscall.h"
+
+bool od_futex_wait(void *address, uint32_t expected, const struct od_timeout *timeout)
+{
+    long operation = FUTEX_WAIT_PRIVATE;
+    if (timeout && timeout->base != OD_RELATIVE)
+        operation = FUTEX_WAIT_BITSET_PRIVATE |
+                    (timeout->base == OD_AT_REALTIME ? FUTEX_CLOCK_REALTIME : 0);
+    return od_syscall(SYS_futex, (long)address, operation, expected,
+                      timeout ? (long)&timeout->time : 0, 0, FUTEX_BITSET_MATCH_ANY) == -ETIMEDOUT;
+}
+
+void od_futex_wake(void *address)
+{
+    od_syscall(SYS_futex, (long)address, FUTEX_WAKE_PRIVATE, 1, 0, 0, 0);
+}
+
+/* Not nanosleep, which a seccomp filter written for glibc's locks need not allow. */
+void od_futex_sleep(od_sleep_fn *sleep, uint64_t ns)
+{
+    uint32_t nobody_wakes = 0;
+    sleep(&nobody_wakes, 0, &(struct od_timeout){OD_RELATIVE, od_timespec(ns)});
+}
+
+void od_yield(void)
+{
+    od_syscall(SYS_sched_yield, 0, 0, 0, 0, 0, 0);
+}

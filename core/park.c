@@ -1,0 +1,55 @@
+#include "core/park.h"
+
+#include "core/counters.h"
+#include "core/probe.h"
+
+enum {
+    NO_PERMIT,
+    PERMIT,
+    PARKED
+};
+
+static struct od_timeout timeout_for(uint64_t timer_ns, const struct od_deadline *deadline)
+{
+    struct od_timeout relative = {OD_RELATIVE, od_timespec(timer_ns)};
+    if (!deadline)
+        return relative;
+    uint64_t timer_at = od_clock_read(deadline->clock) + timer_ns;
+    if (timer_ns < OD_TICK && timer_at < deadline->ns)
+        return relative;
+    /* Absolute, so that the kernel ends the sleep if the clock is set forward. */
+    return (struct od_timeout){deadline->clock == CLOCK_REALTIME ? OD_AT_REALTIME : OD_AT_MONOTONIC,
+                               od_timespec(od_min(timer_at, deadline->ns))};
+}
+
+bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline *deadline,
+             od_sleep_fn *sleep)
+{
+    bool timed_out = false;
+    uint32_t permit = NO_PERMIT;
+    if (atomic_compare_exchange_strong_explicit(&event->permit, &permit, PARKED,
+                                                memory_order_relaxed, memory_order_relaxed)) {
+        struct od_timeout timeout = timeout_for(timer_ns, deadline);
+        od_count(OD_PARKS);
+        OD_PROBE(park, event);
+        timed_out = sleep(&event->permit, PARKED, &timeout);
+        OD_PROBE(wake, event);
+    }
+    /* Pairs with od_unpark, so that the caller sees why it was woken. */
+    permit = atomic_exchange_explicit(&event->permit, NO_PERMIT, memory_order_acquire);
+    return timed_out && permit != PERMIT;
+}
+
+void od_unpark(struct od_event *event)
+{
+    if (atomic_exchange_explicit(&event->permit, PERMIT, memory_order_release) != PARKED)
+        return;
+    od_count(OD_UNPARKS);
+    OD_PROBE(unpark, event);
+    od_futex_wake(&event->permit);
+}
+
+bool od_is_parked(struct od_event *event)
+{
+    return atomic_load_explicit(&event->permit, memory_order_relaxed) == PARKED;
+}

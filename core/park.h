@@ -1,0 +1,21 @@
+/* An event's one-permit semaphore. An early unpark is remembered; a park may end for no reason. */
+#ifndef ONDECK_CORE_PARK_H
+#define ONDECK_CORE_PARK_H
+
+#include "core/clock.h"
+#include "core/event.h"
+#include "core/futex.h"
+
+/* No park is longer, so that a thread that froze while it owed a wakeup strands nobody. */
+#define OD_TICK OD_SECOND
+
+/* Returns by the deadline, or after timer_ns at the latest. True if it slept until either. */
+bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline *deadline,
+             od_sleep_fn *sleep);
+
+void od_unpark(struct od_event *event);
+
+/* A hint: the answer may be stale at once. */
+bool od_is_parked(struct od_event *event);
+
+#endif

@@ -1,0 +1,35 @@
+/* Policy: spinning for a mutex, and telling a saturated one from one that will soon be free. */
+#ifndef ONDECK_CORE_SPIN_MUTEX_H
+#define ONDECK_CORE_SPIN_MUTEX_H
+
+#include "core/clock.h"
+#include "core/lock_word.h"
+
+/* One contended acquisition, across all its spins. All zero is a patient newcomer. */
+struct od_spinner {
+    enum {
+        OD_AS_NEWCOMER,
+        OD_AS_HEIR,
+        OD_AS_OVERDUE_HEIR
+    } role;
+    bool hammers; /* This thread does next to nothing between one lock and the next. */
+    uint64_t now; /* The last time that it read. */
+};
+
+enum od_spin {
+    OD_SPIN_WON,
+    OD_SPIN_FAILED,
+    OD_SPIN_SATURATED, /* It is released all the time, so being woken by a release is no use. */
+};
+
+void od_spinner_arrive(struct od_spinner *spinner);
+void od_spinner_depart(const struct od_spinner *spinner);
+
+/* A newcomer that does not win must go on to take the mutex or to queue. */
+enum od_spin od_spin_for_mutex(struct od_mutex *mutex, struct od_spinner *spinner,
+                               const struct od_deadline *deadline);
+
+/* Gives a store on another processor the time to arrive. True if the mutex is not held. */
+bool od_spin_briefly(struct od_mutex *mutex);
+
+#endif

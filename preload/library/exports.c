@@ -1,0 +1,206 @@
+#include "preload/library/exports.h"
+
+#include "shim/c11.h"
+#include "shim/cond.h"
+#include "shim/glibc.h"
+#include "shim/mutex.h"
+#include "shim/old_cond.h"
+
+#define CALLER __builtin_return_address(0)
+
+/* Declares and begins an entry point. The version script hides it under this name. */
+#define ENTRY(type, name, ...)                                                                     \
+    __attribute__((visibility("default"))) type od_entry_##name(__VA_ARGS__);                      \
+    type od_entry_##name(__VA_ARGS__)
+
+ENTRY(int, mutex_init, pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
+{
+    return od_shim_mutex_init(mutex, attributes);
+}
+
+ENTRY(int, mutex_destroy, pthread_mutex_t *mutex)
+{
+    return od_shim_mutex_destroy(mutex);
+}
+
+__attribute__((aligned(64))) ENTRY(int, mutex_lock, pthread_mutex_t *mutex)
+{
+    return od_shim_lock(mutex, CALLER);
+}
+
+__attribute__((aligned(64))) ENTRY(int, mutex_unlock, pthread_mutex_t *mutex)
+{
+    return od_shim_unlock(mutex, CALLER);
+}
+
+ENTRY(int, mutex_trylock, pthread_mutex_t *mutex)
+{
+    return od_shim_trylock(mutex, CALLER);
+}
+
+ENTRY(int, mutex_timedlock, pthread_mutex_t *mutex, const struct timespec *time)
+{
+    return od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, time, CALLER);
+}
+
+ENTRY(int, mutex_clocklock, pthread_mutex_t *mutex, clockid_t clock, const struct timespec *time)
+{
+    return od_clock_is_valid(clock) ? od_shim_timedlock(mutex, clock, time, CALLER) : EINVAL;
+}
+
+/* For a mutex on the core, glibc answers these three from the kind alone. */
+ENTRY(int, mutex_consistent, pthread_mutex_t *mutex)
+{
+    return OD_FORWARD(mutex_consistent)(mutex);
+}
+
+ENTRY(int, mutex_getprioceiling, const pthread_mutex_t *mutex, int *ceiling)
+{
+    return OD_FORWARD(mutex_getprioceiling)(mutex, ceiling);
+}
+
+ENTRY(int, mutex_setprioceiling, pthread_mutex_t *mutex, int ceiling, int *old_ceiling)
+{
+    return OD_FORWARD(mutex_setprioceiling)(mutex, ceiling, old_ceiling);
+}
+
+ENTRY(int, cond_init, pthread_cond_t *cond, const pthread_condattr_t *attributes)
+{
+    return od_shim_cond_init(cond, attributes);
+}
+
+ENTRY(int, cond_destroy, pthread_cond_t *cond)
+{
+    return od_shim_cond_destroy(cond);
+}
+
+ENTRY(int, cond_signal, pthread_cond_t *cond)
+{
+    return od_shim_notify(cond, false);
+}
+
+ENTRY(int, cond_broadcast, pthread_cond_t *cond)
+{
+    return od_shim_notify(cond, true);
+}
+
+ENTRY(int, cond_wait, pthread_cond_t *cond, pthread_mutex_t *mutex)
+{
+    return od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, NULL, CALLER);
+}
+
+ENTRY(int, cond_timedwait, pthread_cond_t *cond, pthread_mutex_t *mutex,
+      const struct timespec *time)
+{
+    return od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, time, CALLER);
+}
+
+ENTRY(int, cond_clockwait, pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
+      const struct timespec *time)
+{
+    return od_clock_is_valid(clock) ? od_shim_cond_wait(cond, mutex, clock, time, CALLER) : EINVAL;
+}
+
+ENTRY(int, mtx_init, pthread_mutex_t *mutex, int type)
+{
+    od_shim_mutex_init_kind(mutex, od_c11_kind(type));
+    return thrd_success;
+}
+
+ENTRY(int, mtx_lock, pthread_mutex_t *mutex)
+{
+    return od_c11_result(od_shim_lock(mutex, CALLER));
+}
+
+ENTRY(int, mtx_trylock, pthread_mutex_t *mutex)
+{
+    return od_c11_result(od_shim_trylock(mutex, CALLER));
+}
+
+ENTRY(int, mtx_timedlock, pthread_mutex_t *mutex, const struct timespec *time)
+{
+    return od_c11_result(od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, time, CALLER));
+}
+
+ENTRY(int, mtx_unlock, pthread_mutex_t *mutex)
+{
+    return od_c11_result(od_shim_unlock(mutex, CALLER));
+}
+
+ENTRY(int, cnd_init, pthread_cond_t *cond)
+{
+    return od_c11_result(od_shim_cond_init(cond, NULL));
+}
+
+ENTRY(int, cnd_signal, pthread_cond_t *cond)
+{
+    return od_c11_result(od_shim_notify(cond, false));
+}
+
+ENTRY(int, cnd_broadcast, pthread_cond_t *cond)
+{
+    return od_c11_result(od_shim_notify(cond, true));
+}
+
+ENTRY(int, cnd_wait, pthread_cond_t *cond, pthread_mutex_t *mutex)
+{
+    return od_c11_result(od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, NULL, CALLER));
+}
+
+ENTRY(int, cnd_timedwait, pthread_cond_t *cond, pthread_mutex_t *mutex, const struct timespec *time)
+{
+    return od_c11_result(od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, time, CALLER));
+}
+
+#if OD_HAS_OLD_CONDVARS
+ENTRY(int, old_cond_init, struct od_old_cond *cond, const pthread_condattr_t *attributes)
+{
+    return od_old_cond_init(cond, attributes);
+}
+
+ENTRY(int, old_cond_destroy, struct od_old_cond *cond)
+{
+    return od_old_cond_destroy(cond);
+}
+
+ENTRY(int, old_cond_signal, struct od_old_cond *cond)
+{
+    pthread_cond_t *real = od_old_cond_real(cond);
+    return real ? od_shim_notify(real, false) : ENOMEM;
+}
+
+ENTRY(int, old_cond_broadcast, struct od_old_cond *cond)
+{
+    pthread_cond_t *real = od_old_cond_real(cond);
+    return real ? od_shim_notify(real, true) : ENOMEM;
+}
+
+ENTRY(int, old_cond_wait, struct od_old_cond *cond, pthread_mutex_t *mutex)
+{
+    pthread_cond_t *real = od_old_cond_real(cond);
+    return real ? od_shim_cond_wait(real, mutex, OD_DEFAULT_CLOCK, NULL, CALLER) : ENOMEM;
+}
+
+ENTRY(int, old_cond_timedwait, struct od_old_cond *cond, pthread_mutex_t *mutex,
+      const struct timespec *time)
+{
+    pthread_cond_t *real = od_old_cond_real(cond);
+    return real ? od_shim_cond_wait(real, mutex, OD_DEFAULT_CLOCK, time, CALLER) : ENOMEM;
+}
+#endif
+
+#define DEFAULT "@@"
+#define COMPAT "@"
+
+#define SYMBOL(entry, name, binding, version)                                                      \
+    __asm__(".symver od_entry_" #entry ", " #name binding version);
+#include "preload/library/symbols.h"
+#undef SYMBOL
+
+const struct od_export od_exports[] = {
+#define SYMBOL(entry, name, binding, version) {#name, version, (void *)od_entry_##entry},
+#include "preload/library/symbols.h"
+#undef SYMBOL
+};
+
+const size_t od_export_count = sizeof od_exports / sizeof *od_exports;

@@ -1,0 +1,51 @@
+/* The library's start and end. Locks work before the one and after the other. */
+#include <errno.h>
+#include <inttypes.h>
+#include <sched.h>
+#include <sys/auxv.h>
+#include <unistd.h>
+
+#include "core/counters.h"
+#include "preload/library/environment.h"
+#include "preload/library/message.h"
+#include "shim/glibc.h"
+#include "shim/observer.h"
+#include "shim/thread.h"
+
+static struct od_options options;
+
+static bool has_one_processor(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 && CPU_COUNT(&allowed) == 1;
+}
+
+__attribute__((constructor)) static void start(void)
+{
+    int saved_errno = errno;
+    od_glibc_resolve();
+    od_shim_watch_forks(NULL);
+
+    /* A privileged program's environment is its caller's, who must not choose what it writes. */
+    od_options_from_environment(&options, getauxval(AT_SECURE) ? NULL : environ);
+    options.core.one_processor = has_one_processor();
+    od_config = options.core;
+
+    if (options.stats)
+        od_message_keep_stream();
+    if (options.verbose)
+        od_say("version %s loaded in %.64s (pid %d), queue %s", ONDECK_VERSION,
+               program_invocation_short_name, getpid(), od_discipline_names[od_config.discipline]);
+    errno = saved_errno;
+}
+
+__attribute__((destructor)) static void finish(void)
+{
+    if (!options.stats)
+        return;
+    od_shim_enter();
+    od_say("counters for %.64s (pid %d)", program_invocation_short_name, getpid());
+    for (enum od_counter counter = 0; counter < OD_COUNTER_COUNT; counter++)
+        if (od_is_collecting() || (counter != OD_ACQUIRES && counter != OD_EMPTY_SIGNALS))
+            od_say("%-20s %12" PRIu64, od_counter_info[counter].name, od_counted(counter));
+}

@@ -1,0 +1,184 @@
+/* A condvar wait, for each pairing of the core's and glibc's condvars and mutexes. */
+#include <errno.h>
+
+#include "shim/cancel.h"
+#include "shim/cond.h"
+#include "shim/glibc.h"
+#include "shim/mutex.h"
+#include "shim/thread.h"
+
+struct call {
+    pthread_cond_t *cond;
+    pthread_mutex_t *mutex;
+    clockid_t clock;
+    const struct timespec *time;
+    void *caller;
+
+    enum {
+        RELEASES,
+        KEEPS_A_LEVEL,
+        FOREIGN
+    } hold;              /* What becomes of the mutex. */
+    bool counts_as_user; /* Of a foreign mutex. */
+    const struct od_observer *observer;
+    struct od_wait wait;
+};
+
+static int wait_in_glibc(const struct call *call, pthread_mutex_t *mutex)
+{
+    if (!call->time)
+        return OD_FORWARD(cond_wait)(call->cond, mutex);
+    if (call->clock == OD_DEFAULT_CLOCK)
+        return OD_FORWARD(cond_timedwait)(call->cond, mutex, call->time);
+    return OD_FORWARD(cond_clockwait)(call->cond, mutex, call->clock, call->time);
+}
+
+/* So that destroy gives EBUSY while a waiter has released the mutex. The caller holds it. */
+static void count_waiter(struct od_mutex *mutex, int change)
+{
+    uint32_t waiters = atomic_load_explicit(&mutex->cond_waiters, memory_order_relaxed);
+    atomic_store_explicit(&mutex->cond_waiters, waiters + (uint32_t)change, memory_order_relaxed);
+}
+
+static void leave_gate(void *argument)
+{
+    struct call *call = argument;
+    od_gate_open();
+    od_shim_lock(call->mutex, call->caller);
+    count_waiter(od_as_mutex(call->mutex), -1);
+}
+
+static int wait_through_gate(struct call *call)
+{
+    struct od_mutex *mutex = od_as_mutex(call->mutex);
+    pthread_mutex_t *gate = od_gate_close();
+    count_waiter(mutex, 1);
+    if (call->hold == KEEPS_A_LEVEL)
+        mutex->depth--;
+    else
+        od_disown(mutex, OD_AT_GATE, call->caller);
+    int result;
+    pthread_cleanup_push(leave_gate, call);
+    result = wait_in_glibc(call, gate);
+    pthread_cleanup_pop(1);
+    return result;
+}
+
+/* glibc counts a mutex's users where the core counts its condvar waiters. */
+static int release_foreign(struct call *call)
+{
+    struct od_mutex *mutex = od_as_mutex(call->mutex);
+    call->counts_as_user = od_owner(mutex) == od_self.tid;
+    if (call->counts_as_user)
+        count_waiter(mutex, 1);
+    int error = OD_FORWARD(mutex_unlock)(call->mutex);
+    if (error && call->counts_as_user)
+        count_waiter(mutex, -1);
+    return error;
+}
+
+static int retake_foreign(struct call *call)
+{
+    int error = OD_FORWARD(mutex_lock)(call->mutex);
+    if (call->counts_as_user && (!error || error == EOWNERDEAD))
+        count_waiter(od_as_mutex(call->mutex), -1);
+    return error;
+}
+
+static int begin(struct call *call)
+{
+    struct od_wait *wait = &call->wait;
+    struct od_mutex *mutex = wait->mutex;
+    const struct od_observer *observer = call->observer;
+    if (observer)
+        wait->note = observer->waiting(wait->cond, mutex, call->caller);
+    if (call->hold != RELEASES) {
+        od_wait_begin(wait);
+        return call->hold == FOREIGN ? release_foreign(call) : 0;
+    }
+    void *note = observer ? observer->releasing(mutex, call->caller) : NULL;
+    count_waiter(mutex, 1);
+    od_set_owner(mutex, 0);
+    od_wait_begin(wait);
+    if (observer)
+        observer->released(note, call->caller);
+    return 0;
+}
+
+static void report_end(struct call *call)
+{
+    if (call->observer)
+        call->observer->waited(call->wait.note, call->wait.mutex, call->caller);
+}
+
+static int finish(struct call *call)
+{
+    report_end(call);
+    if (call->hold == RELEASES) {
+        count_waiter(call->wait.mutex, -1);
+        od_own(call->wait.mutex, call->caller, false);
+    }
+    return call->hold == FOREIGN ? retake_foreign(call) : 0;
+}
+
+static void cancelled(void *argument)
+{
+    struct call *call = argument;
+    od_wait_cancel(&call->wait);
+    finish(call);
+}
+
+static struct od_deadline deadline_of(const struct call *call)
+{
+    bool names_clock = call->clock != OD_DEFAULT_CLOCK;
+    clockid_t clock = names_clock ? call->clock : od_as_cond(call->cond)->clock;
+    struct od_deadline deadline = od_deadline_at(clock, call->time);
+    /* The program's clock is then another preload's, which would have translated this. */
+    struct timespec theirs;
+    if (!names_clock && od_glibc_timedwait_is_wrapped() && clock_gettime(clock, &theirs) == 0)
+        deadline.ns =
+            od_clock_read(clock) + od_elapsed(od_deadline_at(clock, &theirs).ns, deadline.ns);
+    return deadline;
+}
+
+static int wait_on_core(struct call *call)
+{
+    struct od_deadline deadline = call->time ? deadline_of(call) : (struct od_deadline){0};
+    call->observer = od_observer();
+    call->wait = (struct od_wait){.cond = od_as_cond(call->cond),
+                                  .mutex = call->hold == RELEASES ? od_as_mutex(call->mutex) : NULL,
+                                  .deadline = call->time ? &deadline : NULL};
+    /* A wait that is signalled before it parks is a cancellation point all the same. */
+    pthread_testcancel();
+    int error = begin(call);
+    if (error) {
+        od_wait_cancel(&call->wait);
+        report_end(call);
+        return error;
+    }
+    od_await(&call->wait, cancelled, call);
+    int result = od_wait_end(&call->wait) ? 0 : ETIMEDOUT;
+    error = finish(call);
+    return error ? error : result;
+}
+
+int od_shim_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
+                      const struct timespec *time, void *caller)
+{
+    if (time && !od_time_is_valid(time))
+        return EINVAL;
+    od_shim_enter();
+    struct call call = {
+        .cond = cond, .mutex = mutex, .clock = clock, .time = time, .caller = caller};
+    unsigned kind = od_kind(mutex);
+    if (!od_kind_is_core(kind)) {
+        call.hold = FOREIGN;
+    } else if (!od_kind_is_plain(kind)) {
+        if (od_owner(od_as_mutex(mutex)) != od_self.tid)
+            return EPERM;
+        call.hold = od_as_mutex(mutex)->depth > 1 ? KEEPS_A_LEVEL : RELEASES;
+    }
+    if (od_cond_is_core(cond))
+        return wait_on_core(&call);
+    return call.hold == FOREIGN ? wait_in_glibc(&call, mutex) : wait_through_gate(&call);
+}

@@ -1,0 +1,9 @@
+#include "shim/observer.h"
+
+const struct od_observer *_Atomic od_installed_observer;
+
+void od_collect(const struct od_observer *observer)
+{
+    atomic_store(&od_installed_observer, observer);
+    od_process_divert(true);
+}

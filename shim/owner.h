@@ -1,0 +1,58 @@
+/* What surrounds each acquisition and release of a core mutex: its owner, counts, the observer. */
+#ifndef ONDECK_SHIM_OWNER_H
+#define ONDECK_SHIM_OWNER_H
+
+#include "core/counters.h"
+#include "core/mutex.h"
+#include "shim/gate.h"
+#include "shim/observer.h"
+
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+#define OD_SINGLE_THREADED __libc_single_threaded
+#else
+#define OD_SINGLE_THREADED false
+#endif
+
+static inline bool od_lock_at_once(struct od_mutex *mutex)
+{
+    return OD_SINGLE_THREADED ? od_mutex_lock_alone(mutex) : od_mutex_lock_fast(mutex);
+}
+
+static inline int32_t od_owner(struct od_mutex *mutex)
+{
+    return atomic_load_explicit(&mutex->owner, memory_order_relaxed);
+}
+
+static inline void od_set_owner(struct od_mutex *mutex, int32_t owner)
+{
+    atomic_store_explicit(&mutex->owner, owner, memory_order_relaxed);
+}
+
+/* Follows every acquisition that is not on the fast path. */
+static inline void od_own(struct od_mutex *mutex, void *caller, bool was_blocked)
+{
+    if (od_unlikely(od_owner(mutex) == OD_AT_GATE))
+        od_gate_pass();
+    od_set_owner(mutex, od_self.tid);
+    mutex->depth = 1;
+    if (od_likely(!od_is_collecting()))
+        return;
+    od_count(OD_ACQUIRES);
+    const struct od_observer *observer = od_observer();
+    if (observer)
+        observer->acquired(mutex, caller, was_blocked);
+}
+
+/* Releases the last level, and leaves next_owner in the owner's place. */
+static inline void od_disown(struct od_mutex *mutex, int32_t next_owner, void *caller)
+{
+    const struct od_observer *observer = od_observer();
+    void *note = observer ? observer->releasing(mutex, caller) : NULL;
+    od_set_owner(mutex, next_owner);
+    od_mutex_unlock(mutex);
+    if (observer)
+        observer->released(note, caller);
+}
+
+#endif

@@ -1,0 +1,83 @@
+#include "shim/thread.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <sys/auxv.h>
+#include <sys/mman.h>
+
+#include "core/counters.h"
+#include "core/event.h"
+#include "shim/gate.h"
+
+/* glibc keeps a thread's first 32 keys in its descriptor, and calls calloc for any other. */
+enum {
+    KEYS_WITHOUT_MALLOC = 32,
+    NO_KEY_YET = -1
+};
+
+static _Atomic int exit_key = NO_KEY_YET;
+static void (*_Atomic fork_listener)(void);
+
+/* Later destructors may still lock. They borrow what they need and give it straight back. */
+static void thread_exits(void *unused)
+{
+    (void)unused;
+    od_shim_enter();
+    od_self.keeps = false;
+    atomic_signal_fence(memory_order_seq_cst);
+    od_event_drop_spares();
+    od_counters_release();
+}
+
+static bool watch_exit(void)
+{
+    int key = atomic_load(&exit_key);
+    if (key == NO_KEY_YET) {
+        pthread_key_t created;
+        if (pthread_key_create(&created, thread_exits) != 0)
+            return false;
+        if (atomic_compare_exchange_strong(&exit_key, &key, (int)created))
+            key = (int)created;
+        else
+            pthread_key_delete(created);
+    }
+    return key < KEYS_WITHOUT_MALLOC && pthread_setspecific((pthread_key_t)key, &od_self) == 0;
+}
+
+static void begin_child(void)
+{
+    int saved_errno = errno;
+    od_gate_reset();
+    od_counters_reset();
+    void (*listener)(void) = atomic_load(&fork_listener);
+    if (listener)
+        listener();
+    if (od_event_spares())
+        od_count_by(OD_EVENTS_IN_USE, od_event_spares());
+    errno = saved_errno;
+}
+
+void od_shim_refresh(void)
+{
+    bool is_new = od_self.tid == 0;
+    if (od_thread_refresh())
+        begin_child();
+    if (is_new)
+        od_self.keeps = watch_exit();
+}
+
+static void forked_child(void)
+{
+    od_thread_suspect_fork();
+    od_shim_enter();
+}
+
+/* The wipe covers handlers that run before this one, and forks that run no handlers at all. */
+void od_shim_watch_forks(void (*forked)(void))
+{
+    od_shim_enter();
+    atomic_store(&fork_listener, forked);
+    if (getauxval(AT_PAGESZ) == sizeof od_process)
+        madvise(&od_process, sizeof od_process, MADV_WIPEONFORK);
+    pthread_atfork(NULL, NULL, forked_child);
+}
