@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <locale.h>
 #include <string.h>
 
@@ -6,10 +7,12 @@
 #include "preload/command/cli/json.h"
 
 extern const struct subcommand run_subcommand;
+extern const struct subcommand compare_subcommand;
+extern const struct subcommand stat_subcommand;
+extern const struct subcommand record_subcommand;
 
 static const struct subcommand *const subcommands[] = {
-    &run_subcommand,
-    NULL,
+    &run_subcommand, &compare_subcommand, &stat_subcommand, &record_subcommand, NULL,
 };
 
 static const struct subcommand *find_subcommand(const char *name)
@@ -23,11 +26,20 @@ static const struct subcommand *find_subcommand(const char *name)
                 name);
 }
 
+/* Keeps files off the standard descriptors. To a program, those that were closed still are. */
+static void fill_closed_streams(void)
+{
+    for (int stream = 0; stream < 3; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            open("/", O_PATH | O_CLOEXEC);
+}
+
 int main(int argc, char **argv)
 {
     /* Only the character set: numbers must read and print the same everywhere. */
     setlocale(LC_CTYPE, "");
     json_start();
+    fill_closed_streams();
 
     if (argc < 2)
         usage_error(NULL, "expected a subcommand, such as run, compare or record");

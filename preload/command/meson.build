@@ -1,12 +1,15 @@
 # What every subcommand, and its unit tests, can use.
 cli_sources = files('cli/arguments.c', 'cli/figure.c', 'cli/help.c', 'cli/json.c', 'cli/message.c',
                     'cli/output.c', 'cli/style.c', 'cli/text.c') + option_sources
-launch_sources = files('launch/preload.c')
 cli_dependencies = [dependency('jansson', required: false), cc.find_library('m')]
 
-command_sources = cli_sources + launch_sources + counter_table_sources + files('main.c', 'run.c')
+command_sources = cli_sources + counter_table_sources + files('main.c', 'run.c')
 # No dependency is required where it is declared: one that is missing is dealt with below.
 command_dependencies = cli_dependencies
+subdir('launch')
+subdir('compare')
+subdir('stat')
+subdir('record')
 subdir('profile')
 
 # The installed command finds its library by a relative path, so that the prefix can move.

@@ -18,6 +18,9 @@ enum style {
 /* A terminal, and not a dumb one. */
 bool is_terminal(FILE *stream);
 
+/* The terminal's width, or 80. */
+int terminal_columns(FILE *stream);
+
 /* The user has not refused colour with NO_COLOR. */
 bool colour_allowed(void);
 

@@ -1,5 +1,6 @@
 #include "preload/command/launch/preload.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <libgen.h>
 #include <stdint.h>
@@ -39,8 +40,10 @@ char *find_library(void)
     if (!found)
         print_error("cannot find " LIBRARY_NAME " in '%s' or '%s/%s'", folder, folder,
                     ONDECK_LIBDIR_FROM_BINDIR);
+    char *path = found ? preloadable_path(found) : NULL;
+    free(found);
     free(self);
-    return found;
+    return path;
 }
 
 static bool is_ondeck(const char *entry)
@@ -124,17 +127,32 @@ char *preload_list(const char *inherited, const char *library)
     return list;
 }
 
+void set_preload(const char *library)
+{
+    char *list = preload_list(getenv("LD_PRELOAD"), library);
+    if ((*list ? setenv("LD_PRELOAD", list, 1) : unsetenv("LD_PRELOAD")) != 0)
+        out_of_memory();
+    free(list);
+}
+
 bool preload_ondeck(void)
 {
     char *library = find_library();
-    char *path = library ? preloadable_path(library) : NULL;
-    free(library);
-    if (!path)
+    if (!library)
         return false;
-    char *list = preload_list(getenv("LD_PRELOAD"), path);
-    if (setenv("LD_PRELOAD", list, 1) != 0)
-        out_of_memory();
-    free(list);
-    free(path);
+    set_preload(library);
+    free(library);
     return true;
+}
+
+void set_recording(const char *variable, const char *folder)
+{
+    unsetenv("ONDECK_RECORD");
+    unsetenv("ONDECK_COLLECT");
+    /* The library would trim a space from the end of the name. */
+    char *value =
+        text_format("%s%s", folder, isspace((unsigned char)strchr(folder, 0)[-1]) ? "/" : "");
+    if (setenv(variable, value, 1) != 0)
+        out_of_memory();
+    free(value);
 }

@@ -4,7 +4,8 @@
 
 #include <stdbool.h>
 
-/* The library that was built or installed with this command. NULL after printing why. */
+/* A preloadable path to the library that was built or installed with this command. NULL after
+ * printing why. */
 char *find_library(void);
 
 /* An absolute path to the library that LD_PRELOAD can carry. NULL after printing why. */
@@ -14,7 +15,13 @@ char *preloadable_path(const char *library);
  * leaves a sanitizer first, and lets another lock wrapper call through to this one. */
 char *preload_list(const char *inherited, const char *library);
 
+/* Applies preload_list to this process's LD_PRELOAD. */
+void set_preload(const char *library);
+
 /* Adds OnDeck to this process's LD_PRELOAD. False after printing why. */
 bool preload_ondeck(void);
+
+/* Sets ONDECK_RECORD or ONDECK_COLLECT, and unsets the other: a process has only one recording. */
+void set_recording(const char *variable, const char *folder);
 
 #endif

@@ -1,0 +1,11 @@
+/* One line on a terminal's standard error. It is redrawn only between runs, to disturb none. */
+#ifndef ONDECK_PRELOAD_COMMAND_COMPARE_PROGRESS_H
+#define ONDECK_PRELOAD_COMMAND_COMPARE_PROGRESS_H
+
+#include <stddef.h>
+
+/* The label must be safe for a terminal. */
+void progress_show(const char *label, size_t done, size_t total, double elapsed_ns);
+void progress_clear(void);
+
+#endif

@@ -1,0 +1,1 @@
+command_sources += files('destination.c', 'heartbeat.c', 'record.c')

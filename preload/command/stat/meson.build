@@ -1,0 +1,1 @@
+command_sources += files('export.c', 'rates.c', 'stat.c', 'table.c')
