@@ -1,6 +1,8 @@
 /* Runs each chosen row under its contenders, interleaved, and publishes the results. */
 #include "tests/bench/driver/load.h"
+#include "tests/bench/driver/page.h"
 #include "tests/bench/driver/progress.h"
+#include "tests/bench/driver/store.h"
 #include "tests/bench/driver/trial.h"
 
 #include <err.h>
@@ -44,8 +46,10 @@ static void measure(const struct plan *plan, struct result *result)
     result->count = count;
     result->seconds = plan->seconds * row->scale;
 
+    /* Starting thousands of threads is slow, and the effect sought there is a large one. */
+    int rounds = row->group == WAITERS ? (plan->rounds + 1) / 2 : plan->rounds;
     /* The order rotates, so that no contender always runs first. */
-    for (int round = 0; round < plan->rounds; round++) {
+    for (int round = 0; round < rounds; round++) {
         for (int turn = 0; turn < count; turn++) {
             int i = (round + turn) % count;
             if (result->series[i].outcome == MEASURED)
@@ -71,11 +75,15 @@ static bool measure_rows(const struct plan *plan, struct result *all)
 {
     bool sound = true;
     prepare_trials();
+    if (plan->action == PUBLISH)
+        save_machine(plan->samples);
     for (size_t i = 0; i < row_count; i++) {
         if (!plan_includes(plan, &rows[i]))
             continue;
         measure(plan, &all[i]);
         print_progress(all, &all[i]);
+        if (plan->action == PUBLISH)
+            save_result(plan->samples, &all[i]);
         sound &= !has_fault(plan, &all[i]);
     }
     return sound;
@@ -104,6 +112,8 @@ int main(int argc, char **argv)
         list_rows(&plan);
     if (plan.action == PUBLISH || plan.action == QUICK)
         sound = measure_rows(&plan, all);
+    if (plan.action == PUBLISH || plan.action == RENDER)
+        publish(&plan, all);
     free(all);
     return sound ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -18,8 +18,8 @@ static const char usage[] =
     "\n"
     "  --list             Show the rows and their commands\n"
     "  --render           Only rewrite the docs, from the kept samples\n"
-    "  --rounds N         Runs of each contender (9; quick: 5)\n"
-    "  --seconds S        Length of a run, before the row's scale (0.1; quick: 0.08)\n"
+    "  --rounds N         Runs of each contender (9; quick: 5; half that for waiters)\n"
+    "  --seconds S        Length of a run, before the row's scale (0.08)\n"
     "  --timeout S        When to give up on a run (default: by the row's length)\n"
     "  --docs DIR         The folder that holds performance.md\n"
     "  --samples DIR      The folder that keeps the samples\n"
@@ -208,7 +208,7 @@ void read_plan(struct plan *plan, int argc, char **argv)
     if (plan->rounds == 0)
         plan->rounds = plan->action == QUICK ? 5 : 9;
     if (plan->seconds == 0)
-        plan->seconds = plan->action == QUICK ? 0.08 : 0.1;
+        plan->seconds = 0.08;
     struct text self;
     if (!realpath("/proc/self/exe", self.s))
         err(EXIT_FAILURE, "/proc/self/exe");

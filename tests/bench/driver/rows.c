@@ -20,7 +20,7 @@ const char *const group_names[GROUP_COUNT] = {"patterns", "programs", "load",
         PATTERN(id "-64", text ", 64 threads", "mutex 64 " work, 2, at_64)
 
 #define PROGRAM(id, text, ...)                                                                     \
-    ROW(PROGRAMS, id, text, "programs " id, .scale = 4, .least_speed = __VA_ARGS__)
+    ROW(PROGRAMS, id, text, "run.sh " id, .scale = 5, .least_speed = __VA_ARGS__)
 
 #define LOADED(id, text, words, kind, length)                                                      \
     ROW(LOAD, id, text, "pattern " words, .scale = (length), .least_speed = 1, .load = (kind))
@@ -77,17 +77,17 @@ const struct row rows[] = {
     UNDER("pinned", "One core", ONE_CORE, 1),
     UNDER("quota", "CPU quota", QUOTA, 2),
     UNDER("hogs", "CPU hogs", HOGS, 2),
-    LOADED("crowd-saturated", "1,000 threads: saturated", "mutex 1000", UNLOADED, 2),
-    LOADED("crowd-medium", "1,000 threads: 0.2 / 2 µs", "mutex 1000 200 2000", UNLOADED, 2),
-    LOADED("crowd-barrier", "1,000 threads: broadcast barrier", "barrier 1000", UNLOADED, 2),
+    LOADED("crowd-saturated", "1000 threads: saturated", "mutex 1000", UNLOADED, 2),
+    LOADED("crowd-medium", "1000 threads: 0.2 / 2 µs", "mutex 1000 200 2000", UNLOADED, 2),
+    LOADED("crowd-barrier", "1000 threads: broadcast barrier", "barrier 1000", UNLOADED, 2),
 
     QUEUE_LENGTHS("drain", "Acquire from a full queue"),
     QUEUE_LENGTHS("signal", "Signal and reply"),
     QUEUE_LENGTHS("timeout", "Timed lock that expires"),
 
     ROW(START_UP, "start-up", "Start, lock once and exit", "pattern start-up", .scale = 1),
-    ROW(RECORDING, "recording", "LevelDB random reads, 8 threads", "programs leveldb-read",
-        .scale = 4, .least_speed = 1 / 1.1),
+    ROW(RECORDING, "recording", "LevelDB random reads, 8 threads", "run.sh leveldb-read",
+        .scale = 5, .least_speed = 1 / 1.1),
 };
 
 const size_t row_count = sizeof rows / sizeof *rows;

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct text text(const char *format, ...)
 {
@@ -40,7 +41,7 @@ static struct text with_unit(double value, const char *const units[4])
 
 struct text as_time(double seconds)
 {
-    return with_unit(seconds * 1e9, (const char *const[]){"ns", "us", "ms", "s"});
+    return with_unit(seconds * 1e9, (const char *const[]){"ns", "µs", "ms", "s"});
 }
 
 struct text as_rate(double per_second)
@@ -60,4 +61,20 @@ void finish_file(FILE *file, const char *path)
 {
     if (ferror(file) || fclose(file) != 0 || rename(text("%s.new", path).s, path) != 0)
         err(EXIT_FAILURE, "cannot write %s", path);
+}
+
+void abandon_file(FILE *file, const char *path)
+{
+    fclose(file);
+    remove(text("%s.new", path).s);
+}
+
+void put_escaped(FILE *file, const char *string)
+{
+    for (; *string; string++) {
+        if (strchr("<>&\"|\\`*_[]~", *string))
+            fprintf(file, "&#%d;", *string);
+        else
+            fputc(*string, file);
+    }
 }

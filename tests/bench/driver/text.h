@@ -17,8 +17,12 @@ struct text as_ratio(double ratio);
 struct text as_time(double seconds);
 struct text as_rate(double per_second);
 
-/* A file that replaces `path` only when it is whole. Both end the program on an error. */
+/* Keeps outside text from becoming markup, in Markdown and SVG alike. */
+void put_escaped(FILE *file, const char *string);
+
+/* A file that replaces `path` only when it is whole. An error ends the program. */
 FILE *begin_file(const char *path);
 void finish_file(FILE *file, const char *path);
+void abandon_file(FILE *file, const char *path);
 
 #endif

@@ -106,8 +106,12 @@ static double figure(const char *output, const char *name)
     return line ? strtod(line + strlen(key.s), NULL) : NAN;
 }
 
+/* The last line before any counters. */
 static const char *last_line(char *output)
 {
+    char *counters = strstr(output, text("\nondeck: %s ", od_counter_info[0].name).s);
+    if (counters)
+        counters[1] = '\0';
     size_t length = strlen(output);
     while (length > 1 && output[length - 1] == '\n')
         output[--length] = '\0';

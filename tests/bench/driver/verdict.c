@@ -46,9 +46,14 @@ static bool meets_ratios(const struct row *row, const struct series *ours,
            (row->most_wait == 0 || paired_ratio(ours, base, WORST_WAIT).median <= row->most_wait);
 }
 
+double added_seconds(const struct series *series, const struct series *base)
+{
+    return (paired_ratio(base, series, RATE).median - 1) / median(base, RATE);
+}
+
 static bool starts_lightly(const struct series *ours, const struct series *base)
 {
-    return 1 / median(ours, RATE) - 1 / median(base, RATE) < most_start_up_seconds &&
+    return added_seconds(ours, base) < most_start_up_seconds &&
            median_difference(ours, base, MEMORY_KIB) < most_start_up_kib;
 }
 
@@ -94,5 +99,6 @@ const struct series *best_rival(const struct result *result)
 
 bool is_behind(const struct result *result)
 {
-    return paired_ratio(subject(result), best_rival(result), RATE).median < tie;
+    return result->row->group == PATTERNS &&
+           paired_ratio(subject(result), best_rival(result), RATE).median < tie;
 }

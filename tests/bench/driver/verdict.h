@@ -23,6 +23,9 @@ enum verdict judge_target(const struct result *all, const struct result *result)
 /* CPU time for each operation over that with a short queue, or NAN if the row has none. */
 double growth(const struct result *all, const struct result *result, const char *contender);
 
+/* How much longer one operation takes than on `base`. */
+double added_seconds(const struct series *series, const struct series *base);
+
 /* The fastest of glibc and the other libraries, or NULL if none of them finished. */
 const struct series *best_rival(const struct result *result);
 bool is_behind(const struct result *result);

@@ -211,6 +211,7 @@ static void print_figures(int counted, struct instant took, uint64_t all_ops)
     if (waits)
         printf("worst_wait %.9f\nmean_wait %.12f\n", (double)worst_wait_ns / 1e9,
                (double)total_wait_ns / 1e9 / (double)waits);
+    fflush(stdout); /* The complaint of a check that fails must be the last line. */
 }
 
 uint64_t run_crew(const struct crew *chosen)

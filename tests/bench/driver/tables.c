@@ -1,0 +1,226 @@
+#include "tests/bench/driver/tables.h"
+
+#include "tests/bench/driver/verdict.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    MAX_COLUMNS = 10
+};
+
+/* What a cell is drawn from: the column's contender, and the row's baseline. */
+struct view {
+    const struct result *all, *result;
+    const struct series *series, *base;
+};
+
+typedef struct text cell_function(const struct view *);
+
+struct column {
+    const char *heading;
+    cell_function *cell;
+    const char *contender; /* NULL if the cell is about the whole row. */
+};
+
+static struct text rate(const struct view *view)
+{
+    return as_rate(median(view->series, RATE));
+}
+
+static struct text speed(const struct view *view)
+{
+    return as_ratio(paired_ratio(view->series, view->base, RATE).median);
+}
+
+static struct text with_quartiles(struct spread ratio)
+{
+    if (isnan(ratio.median))
+        return text("-");
+    return text("**%s** (%s-%s)", as_ratio(ratio.median).s, as_ratio(ratio.low).s,
+                as_ratio(ratio.high).s);
+}
+
+static struct text speed_and_spread(const struct view *view)
+{
+    return with_quartiles(paired_ratio(view->series, view->base, RATE));
+}
+
+static struct text cpu(const struct view *view)
+{
+    return as_time(median(view->series, CPU_PER_OP));
+}
+
+static struct text cpu_ratio(const struct view *view)
+{
+    return as_ratio(paired_ratio(view->series, view->base, CPU_PER_OP).median);
+}
+
+static struct text fairness(const struct view *view)
+{
+    return text("%s / %s", as_number(median(view->series, JAIN), 2).s,
+                as_time(median(view->series, WORST_WAIT)).s);
+}
+
+static struct text cost_growth(const struct view *view)
+{
+    return as_ratio(growth(view->all, view->result, view->series->contender));
+}
+
+static struct text footprint(const struct view *view)
+{
+    return text("%s, %s KiB", as_time(1 / median(view->series, RATE)).s,
+                as_number(median(view->series, MEMORY_KIB), 0).s);
+}
+
+static struct text added_footprint(const struct view *view)
+{
+    return text("**%s, %s KiB**", as_time(added_seconds(view->series, view->base)).s,
+                as_number(median_difference(view->series, view->base, MEMORY_KIB), 0).s);
+}
+
+static struct text added_time(const struct view *view)
+{
+    struct spread ratio = paired_ratio(view->base, view->series, RATE);
+    if (isnan(ratio.median))
+        return text("-");
+    return text("**%+.1f%%** (%+.1f to %+.1f)", (ratio.median - 1) * 100, (ratio.low - 1) * 100,
+                (ratio.high - 1) * 100);
+}
+
+static struct text target(const struct view *view)
+{
+    return describe_target(view->result->row);
+}
+
+static struct text met(const struct view *view)
+{
+    static const char *const words[] = {
+        [NO_TARGET] = "-", [NOT_JUDGED] = "-", [MET] = "yes", [MISSED] = "**no**"};
+    return text("%s", words[judge_target(view->all, view->result)]);
+}
+
+static struct text against_best(const struct view *view)
+{
+    const struct series *best = best_rival(view->result);
+    if (!best)
+        return text("-");
+    return text("%s of %s%s", as_ratio(paired_ratio(view->series, best, RATE).median).s,
+                best->contender, is_behind(view->result) ? ", **behind**" : "");
+}
+
+static const struct table {
+    const char *name;
+    enum group group;
+    struct column columns[MAX_COLUMNS];
+} tables[] = {
+    {"programs",
+     PROGRAMS,
+     {{"glibc", rate, "glibc"},
+      {"OnDeck", speed_and_spread, "ondeck"},
+      {"glibc CPU", cpu, "glibc"},
+      {"OnDeck CPU", cpu_ratio, "ondeck"},
+      {"Target", target, NULL},
+      {"Met", met, NULL}}},
+    {"patterns",
+     PATTERNS,
+     {{"glibc", rate, "glibc"},
+      {"Adaptive", speed, "adaptive"},
+      {"nsync", speed, "nsync"},
+      {"Abseil", speed, "abseil"},
+      {"OnDeck", speed_and_spread, "ondeck"},
+      {"Target", target, NULL},
+      {"Met", met, NULL},
+      {"Against the best", against_best, "ondeck"}}},
+    {"cpu",
+     PATTERNS,
+     {{"glibc", cpu, "glibc"},
+      {"Adaptive", cpu_ratio, "adaptive"},
+      {"nsync", cpu_ratio, "nsync"},
+      {"Abseil", cpu_ratio, "abseil"},
+      {"OnDeck", cpu_ratio, "ondeck"}}},
+    {"fairness",
+     PATTERNS,
+     {{"glibc", fairness, "glibc"},
+      {"Adaptive", fairness, "adaptive"},
+      {"nsync", fairness, "nsync"},
+      {"Abseil", fairness, "abseil"},
+      {"OnDeck", fairness, "ondeck"}}},
+    {"load",
+     LOAD,
+     {{"glibc", rate, "glibc"},
+      {"OnDeck", speed_and_spread, "ondeck"},
+      {"OnDeck CPU", cpu_ratio, "ondeck"},
+      {"glibc fairness", fairness, "glibc"},
+      {"OnDeck fairness", fairness, "ondeck"},
+      {"Target", target, NULL},
+      {"Met", met, NULL}}},
+    {"waiters",
+     WAITERS,
+     {{"glibc CPU", cpu, "glibc"},
+      {"OnDeck CPU", cpu, "ondeck"},
+      {"OnDeck throughput", speed_and_spread, "ondeck"},
+      {"glibc growth", cost_growth, "glibc"},
+      {"OnDeck growth", cost_growth, "ondeck"},
+      {"Target", target, NULL},
+      {"Met", met, NULL}}},
+    {"start-up",
+     START_UP,
+     {{"glibc", footprint, "glibc"},
+      {"OnDeck adds", added_footprint, "ondeck"},
+      {"Target", target, NULL},
+      {"Met", met, NULL}}},
+    {"recording",
+     RECORDING,
+     {{"OnDeck", rate, "ondeck"},
+      {"Recording adds", added_time, "recording"},
+      {"CPU", cpu_ratio, "recording"},
+      {"Target", target, NULL},
+      {"Met", met, NULL}}},
+};
+
+static struct text cell(const struct result *all, const struct result *result,
+                        const struct column *column)
+{
+    struct view view = {all, result, NULL, result->series};
+    if (column->contender) {
+        view.series = find_series(result, column->contender);
+        if (!view.series)
+            return text("not run");
+        if (view.series->outcome != MEASURED)
+            return text("%s", outcome_names[view.series->outcome]);
+    }
+    return column->cell(&view);
+}
+
+static void write_rows(FILE *page, const struct result *all, const struct table *table)
+{
+    const struct column *first = table->columns, *end = first;
+    while (end < first + MAX_COLUMNS && end->heading)
+        end++;
+    fputs("| Row | Workload |", page);
+    for (const struct column *column = first; column < end; column++)
+        fprintf(page, " %s |", column->heading);
+    fputs("\n|---|---|", page);
+    for (const struct column *column = first; column < end; column++)
+        fputs("--:|", page);
+    for (const struct result *result = all; result < all + row_count; result++) {
+        if (result->row->group != table->group)
+            continue;
+        fprintf(page, "\n| `%s` | %s |", result->row->name, result->row->title);
+        for (const struct column *column = first; column < end; column++)
+            fprintf(page, " %s |", cell(all, result, column).s);
+    }
+    fputc('\n', page);
+}
+
+bool write_table(FILE *page, const struct result *all, const char *name)
+{
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
+        if (strcmp(name, tables[i].name) == 0) {
+            write_rows(page, all, &tables[i]);
+            return true;
+        }
+    }
+    return false;
+}
