@@ -11,6 +11,7 @@ subdir('compare')
 subdir('stat')
 subdir('record')
 subdir('profile')
+subdir('report')
 
 # The installed command finds its library by a relative path, so that the prefix can move.
 bin_parts = (get_option('prefix') / get_option('bindir')).split('/')

@@ -1,7 +1,8 @@
 # Reading alone needs no library beyond those of cli/.
 recording_sources = files('check.c', 'liveness.c', 'recording.c', 'recording_set.c')
-profile_sources = recording_sources + files('debug_info.c', 'demangle.c', 'image.c', 'naming.c',
-                                            'pool.c', 'ranges.c', 'symbolizer.c')
+profile_sources = recording_sources + files('blame.c', 'debug_info.c', 'demangle.c', 'image.c',
+                                            'lock.c', 'naming.c', 'pool.c', 'profile.c',
+                                            'ranges.c', 'symbolizer.c')
 profile_dependencies = [dependency('libdw', required: false), dependency('libelf', required: false),
                         cc.find_library('iberty', required: false)]
 

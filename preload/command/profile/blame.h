@@ -1,0 +1,30 @@
+/* Wait, put down to stacks. */
+#ifndef ONDECK_PRELOAD_COMMAND_PROFILE_BLAME_H
+#define ONDECK_PRELOAD_COMMAND_PROFILE_BLAME_H
+
+#include "preload/command/profile/symbolizer.h"
+
+/* Stands for a stack without frames. */
+#define UNKNOWN_STACK "[unknown]"
+
+struct blame {
+    struct stack stack;
+    uint64_t wait_ns;
+    uint64_t count; /* Waits, for a waiter; sampled releases, for a holder. */
+};
+
+/* All zero is empty. Free `items`; the stacks belong to others. */
+struct blames {
+    struct blame *items;
+    size_t count;
+};
+
+void blames_add(struct blames *blames, struct blame blame);
+
+/* Adds up the stacks that read alike, and puts the worst first. */
+void blames_merge(struct blames *blames);
+
+/* For a reader with little room: without wrappers, cut to a depth, and merged again. */
+struct blames blames_abridged(const struct blames *blames, size_t depth);
+
+#endif

@@ -1,0 +1,53 @@
+/* A named mutex or condvar, or a group of them, with its waits. */
+#ifndef ONDECK_PRELOAD_COMMAND_PROFILE_LOCK_H
+#define ONDECK_PRELOAD_COMMAND_PROFILE_LOCK_H
+
+#include "preload/command/profile/blame.h"
+#include "preload/command/profile/pool.h"
+
+struct lock {
+    enum od_rec_lock_kind kind;
+    const char *name;
+    const char *module;       /* The path of the one that holds a static lock; else NULL. */
+    const struct frame *site; /* Where it was first waited for, or NULL. */
+    uint32_t pid;             /* Zero for a group from several processes. */
+    uint64_t address;         /* Zero for a group. */
+    uint64_t instances;
+    bool open_ended; /* An instance stands for more, which found no room in the recording. */
+
+    /* These include the waits that had not ended when the recording did. */
+    uint64_t contended;
+    uint64_t wait_ns;
+    uint64_t max_wait_ns;
+    uint64_t timeouts;
+    uint64_t unfinished;
+    uint64_t histogram[OD_REC_BUCKETS];
+    struct blames waiters;
+    struct blames holders;
+};
+
+/* An array, to be freed, indexed by lock id. An entry that holds no lock has kind zero. Names and
+ * stacks go in the pool; the caller frees the blames. */
+struct lock *locks_of(const struct recording *recording, struct symbolizer *symbolizer,
+                      struct pool *pool);
+
+/* Moves all of `other` into `lock`. */
+void lock_absorb(struct lock *lock, struct lock *other);
+
+/* Merges the blames, and puts the wait that no stack accounts for down to an unknown one. */
+void lock_settle(struct lock *lock);
+
+void lock_free(struct lock *lock);
+
+/* This fraction of the waits took no longer than the result, which is at most twice too high. */
+uint64_t lock_percentile(const struct lock *lock, double fraction);
+
+/* The histogram's first bucket that is not empty, and one past its last. */
+void lock_bucket_span(const struct lock *lock, unsigned *first, unsigned *end);
+
+static inline uint64_t bucket_start_ns(unsigned bucket)
+{
+    return bucket ? UINT64_C(1) << bucket : 0;
+}
+
+#endif

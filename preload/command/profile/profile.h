@@ -1,0 +1,46 @@
+/* What every report shows: the locks of a whole recording, named and ranked. */
+#ifndef ONDECK_PRELOAD_COMMAND_PROFILE_PROFILE_H
+#define ONDECK_PRELOAD_COMMAND_PROFILE_PROFILE_H
+
+#include "preload/command/profile/lock.h"
+#include "preload/command/profile/recording_set.h"
+
+struct profile_options {
+    bool group;         /* Add up the locks of one symbol or site, across processes too. */
+    const char *filter; /* Keep the locks whose names hold this text; NULL keeps all. */
+};
+
+/* Longest wait first. */
+struct ranking {
+    struct lock *locks;
+    size_t count;
+    /* These two include the locks that the filter left out, so that shares stay true. */
+    uint64_t wait_ns;
+    uint64_t contended;
+};
+
+struct profile {
+    const struct recording_set *set;
+    const char *filter;
+    uint64_t duration_ns;
+    struct ranking mutexes;
+    struct ranking condvars;
+    /* Sentences, unescaped, on whatever makes the figures or names less than whole. */
+    char **warnings;
+    size_t warning_count;
+    struct pool pool;
+};
+
+/* The set has at least one file. It and the symbolizer must outlive the profile. */
+void profile_build(struct profile *profile, const struct recording_set *set,
+                   struct symbolizer *symbolizer, const struct profile_options *options);
+
+void profile_free(struct profile *profile);
+
+/* From 0 to 1. */
+static inline double share_of(uint64_t part, uint64_t whole)
+{
+    return part >= whole ? part > 0 : (double)part / (double)whole;
+}
+
+#endif

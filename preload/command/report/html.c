@@ -1,0 +1,246 @@
+/* The report as one page, which loads nothing and runs nothing. */
+#include <stdlib.h>
+
+#include "preload/command/cli/figure.h"
+#include "preload/command/profile/naming.h"
+#include "preload/command/report/markup.h"
+#include "preload/command/report/phrases.h"
+
+enum {
+    LOCKS_SHOWN = 50,
+    PROCESSES_SHOWN = 200,
+    STACKS_LISTED = 4,
+    FEWEST_BUCKETS = 16
+};
+
+/* The locks of one kind that the page shows. Their histograms share an axis. */
+struct section {
+    const char *noun;
+    struct ranking ranking;
+    size_t hidden;
+    unsigned first_bucket;
+    unsigned end_bucket;
+};
+
+static struct section section_of(const char *noun, const struct ranking *all,
+                                 const struct view *view)
+{
+    struct section section = {noun, shown(all, view, LOCKS_SHOWN), 0, OD_REC_BUCKETS,
+                              FEWEST_BUCKETS};
+    section.hidden = all->count - section.ranking.count;
+    for (size_t i = 0; i < section.ranking.count; i++) {
+        unsigned first = 0, end = 0;
+        lock_bucket_span(&all->locks[i], &first, &end);
+        section.first_bucket = first < section.first_bucket ? first : section.first_bucket;
+        section.end_bucket = end > section.end_bucket ? end : section.end_bucket;
+    }
+    if (section.end_bucket < section.first_bucket + FEWEST_BUCKETS)
+        section.first_bucket = section.end_bucket - FEWEST_BUCKETS;
+    return section;
+}
+
+/* Frees the text. */
+static void print_note(FILE *stream, char *text)
+{
+    fputs("<p class=\"note\">", stream);
+    html_text(stream, text);
+    fputs("</p>\n", stream);
+    free(text);
+}
+
+static void print_card(FILE *stream, struct figure figure, const char *label)
+{
+    fprintf(stream, "<div><b>%s</b>%s</div>", figure.text, label);
+}
+
+static void print_top(FILE *stream, const struct profile *profile)
+{
+    const struct ranking *mutexes = &profile->mutexes;
+    fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+          "<meta http-equiv=\"Content-Security-Policy\" "
+          "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+          "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+          "<title>Lock contention: ",
+          stream);
+    html_text(stream, profile->set->files[0].command);
+    fprintf(stream, "</title>\n<style>\n%s</style>\n</head>\n<body>\n", page_style);
+    fputs("<h1>Lock contention</h1>\n<p class=\"command\">", stream);
+    html_text(stream, profile->set->files[0].command);
+    fputs("</p>\n", stream);
+    print_note(stream, describe_run(profile));
+    for (size_t i = 0; i < profile->warning_count; i++) {
+        fputs("<p class=\"warning\"><b>Warning:</b> ", stream);
+        html_text(stream, profile->warnings[i]);
+        fputs("</p>\n", stream);
+    }
+    fputs("<div class=\"cards\">", stream);
+    print_card(stream, figure_time((double)mutexes->wait_ns), "waited for mutexes");
+    print_card(stream, figure_count(mutexes->contended), "contended acquisitions");
+    if (profile->duration_ns)
+        print_card(stream, figure_short((double)mutexes->wait_ns / (double)profile->duration_ns),
+                   "threads waiting, on average");
+    print_card(stream, figure_time((double)profile->condvars.wait_ns), "waited on condvars");
+    fputs("</div>\n", stream);
+}
+
+static void print_lock_name(FILE *stream, const struct lock *lock)
+{
+    fputs("<code title=\"", stream);
+    html_text(stream, lock->name);
+    fputs("\">", stream);
+    html_name(stream, lock->name);
+    fputs("</code>", stream);
+    if (!lock->address)
+        fprintf(stream, " <small>&times;%s%s</small>", figure_count(lock->instances).text,
+                lock->open_ended ? "+" : "");
+}
+
+static void print_table(FILE *stream, const struct section *section)
+{
+    fprintf(stream,
+            "<div class=\"panel\"><table>\n<tr><th>#<th class=\"text\">%s<th>wait"
+            "<th class=\"text\">share<th>waits<th>mean<th>worst<th>%s to %s\n",
+            section->noun, figure_time((double)bucket_start_ns(section->first_bucket)).text,
+            figure_time((double)bucket_start_ns(section->end_bucket)).text);
+    for (size_t i = 0; i < section->ranking.count; i++) {
+        const struct lock *lock = &section->ranking.locks[i];
+        double percent = 100 * share_of(lock->wait_ns, section->ranking.wait_ns);
+        fprintf(stream, "<tr><td>%zu<td class=\"text wide\"><a href=\"#%s-%zu\">", i + 1,
+                section->noun, i + 1);
+        print_lock_name(stream, lock);
+        fprintf(stream,
+                "</a><td><b>%s</b><td class=\"text\"><span class=\"bar\"><i style=\"width:%.1f%%\">"
+                "</i></span>%.1f%%<td>%s<td>%s<td>%s<td>",
+                figure_time((double)lock->wait_ns).text, percent, percent,
+                figure_count(lock->contended).text,
+                figure_time((double)lock->wait_ns / (double)lock->contended).text,
+                figure_time((double)lock->max_wait_ns).text);
+        html_histogram(stream, lock, section->first_bucket, section->end_bucket, true);
+    }
+    fputs("</table></div>\n", stream);
+    if (section->hidden)
+        fprintf(stream, "<p class=\"note\">%s more: see --top and --group.</p>\n",
+                figure_count(section->hidden).text);
+}
+
+static void print_frame(FILE *stream, const struct frame *frame)
+{
+    char *place = frame_place(frame);
+    fputs("<div><code>", stream);
+    html_name(stream, frame->function);
+    fputs("</code> <small title=\"", stream);
+    html_text(stream, frame->file ? frame->file : frame->module ? frame->module : "");
+    fputs("\">", stream);
+    html_text(stream, place);
+    fputs("</small></div>", stream);
+    free(place);
+}
+
+static void print_stacks(FILE *stream, struct lock *lock, enum stack_kind kind,
+                         const struct view *view)
+{
+    fprintf(stream, "<section><h4>%s</h4>\n",
+            kind == STACKS_HOLDERS ? "Holders, by the wait they caused" : "Waiters");
+    html_flame_graph(stream, (struct ranking){.locks = lock, .count = 1}, kind);
+    struct blames blames = blames_abridged(blames_for(lock, kind), view->depth);
+    fputs("<table class=\"stacks\">\n", stream);
+    for (size_t i = 0; i < blames.count && i < STACKS_LISTED; i++) {
+        const struct blame *blame = &blames.items[i];
+        fprintf(stream, "<tr><td><b>%s</b><td>%.1f%%<td class=\"text wide\">%s",
+                figure_time((double)blame->wait_ns).text,
+                100 * share_of(blame->wait_ns, lock->wait_ns),
+                blame->stack.depth ? "" : UNKNOWN_STACK);
+        for (size_t j = 0; j < blame->stack.depth; j++)
+            print_frame(stream, blame->stack.frames[j]);
+        fputc('\n', stream);
+    }
+    fputs("</table></section>\n", stream);
+    free(blames.items);
+}
+
+static void print_details(FILE *stream, const struct section *section, const struct view *view)
+{
+    for (size_t i = 0; i < section->ranking.count; i++) {
+        struct lock *lock = &section->ranking.locks[i];
+        bool mutex = lock->kind == OD_REC_MUTEX;
+        fprintf(stream, "<details class=\"panel\"%s><summary><small>%zu</small> ",
+                i == 0 && mutex ? " open" : "", i + 1);
+        print_lock_name(stream, lock);
+        /* A link opens the details only if its target is inside them. */
+        fprintf(stream, "<b>%s</b></summary>\n<div id=\"%s-%zu\">",
+                figure_time((double)lock->wait_ns).text, section->noun, i + 1);
+        print_note(stream, describe_lock(lock));
+        print_note(stream, describe_waits(lock));
+        html_histogram(stream, lock, section->first_bucket, section->end_bucket, false);
+        fputs("<div class=\"pair\">", stream);
+        if (mutex)
+            print_stacks(stream, lock, STACKS_HOLDERS, view);
+        print_stacks(stream, lock, STACKS_WAITERS, view);
+        fputs("</div></div></details>\n", stream);
+    }
+}
+
+static void print_mutexes(FILE *stream, const struct profile *profile, const struct view *view)
+{
+    struct section section = section_of("mutex", &profile->mutexes, view);
+    fputs("<h2>Mutexes</h2>\n", stream);
+    if (!section.ranking.count) {
+        print_note(stream, describe_absence(profile));
+        return;
+    }
+    print_table(stream, &section);
+    fputs("<h3>Holders: who made others wait</h3>\n<p class=\"note\">Width is wait. Callers are "
+          "above what they call. Click a box to zoom in, and the top one to zoom out.</p>\n",
+          stream);
+    html_flame_graph(stream, profile->mutexes, STACKS_HOLDERS);
+    fputs("<h3>Waiters: who waited</h3>\n", stream);
+    html_flame_graph(stream, profile->mutexes, STACKS_WAITERS);
+    fputs("<h3>Each mutex</h3>\n", stream);
+    print_details(stream, &section, view);
+}
+
+static void print_condvars(FILE *stream, const struct profile *profile, const struct view *view)
+{
+    struct section section = section_of("condvar", &profile->condvars, view);
+    if (!section.ranking.count)
+        return;
+    fputs("<h2>Condvars</h2>\n<p class=\"note\">" CONDVAR_NOTE "</p>\n", stream);
+    print_table(stream, &section);
+    print_details(stream, &section, view);
+}
+
+static void print_recording(FILE *stream, const struct recording_set *set)
+{
+    fputs("<h2>Recording</h2>\n<details class=\"panel\"><summary>Counters</summary><table>\n",
+          stream);
+    for (int i = 0; i < OD_COUNTER_COUNT; i++) {
+        fprintf(stream, "<tr><td class=\"text\"><code>%s</code><td>%s<td class=\"text wide\">",
+                od_counter_info[i].name, figure_count(set->counters[i]).text);
+        html_text(stream, od_counter_info[i].meaning);
+        fputc('\n', stream);
+    }
+    fputs("</table></details>\n<details class=\"panel\"><summary>Processes</summary><table>\n",
+          stream);
+    for (size_t i = 0; i < set->file_count && i < PROCESSES_SHOWN; i++) {
+        const struct recording *file = &set->files[i];
+        fprintf(stream, "<tr><td>%u<td>%s<td>%s<td class=\"text wide\"><code>", file->pid,
+                figure_time((double)(file->end_ns - file->start_ns)).text, process_state(file));
+        html_text(stream, file->command);
+        fputs("</code>\n", stream);
+    }
+    if (set->file_count > PROCESSES_SHOWN)
+        fprintf(stream, "<tr><td><td><td><td class=\"text\">%zu more\n",
+                set->file_count - PROCESSES_SHOWN);
+    fputs("</table></details>\n", stream);
+}
+
+void write_html(FILE *stream, const struct profile *profile, const struct view *view)
+{
+    print_top(stream, profile);
+    print_mutexes(stream, profile, view);
+    print_condvars(stream, profile, view);
+    print_recording(stream, profile->set);
+    fputs("<p class=\"note\">" SAMPLING_NOTE " Made by OnDeck " ONDECK_VERSION
+          ".</p>\n</body>\n</html>\n",
+          stream);
+}

@@ -1,0 +1,139 @@
+/* The report for programs. Its keys are released: add to them, and change none. */
+#include <stdlib.h>
+
+#include "preload/command/cli/json.h"
+#include "preload/command/cli/text.h"
+#include "preload/command/report/formats.h"
+#include "preload/command/report/phrases.h"
+
+static json_t *optional_text(const char *text)
+{
+    return text ? json_text(text) : json_null();
+}
+
+/* A string, because many readers hold numbers in doubles. */
+static json_t *hexadecimal(uint64_t number)
+{
+    return json_sprintf("0x%jx", (uintmax_t)number);
+}
+
+static json_t *frame_json(const struct frame *frame)
+{
+    char *source = frame->file ? text_format("%s:%u", frame->file, frame->line) : NULL;
+    json_t *object = json_pack("{so so so so sb}", "function", json_text(frame->function), "source",
+                               optional_text(source), "module", optional_text(frame->module),
+                               "offset", hexadecimal(frame->offset), "inlined", frame->inlined);
+    free(source);
+    return object;
+}
+
+static json_t *blames_json(const struct blames *blames, const char *count_key)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < blames->count; i++) {
+        const struct blame *blame = &blames->items[i];
+        json_t *stack = json_array(), *frames = json_array();
+        for (size_t j = 0; j < blame->stack.depth; j++) {
+            json_array_append_new(stack, json_text(blame->stack.frames[j]->function));
+            json_array_append_new(frames, frame_json(blame->stack.frames[j]));
+        }
+        if (!blame->stack.depth)
+            json_array_append_new(stack, json_string(UNKNOWN_STACK));
+        json_array_append_new(list, json_pack("{so so so so}", "stack", stack, "wait_ns",
+                                              json_count(blame->wait_ns), count_key,
+                                              json_count(blame->count), "frames", frames));
+    }
+    return list;
+}
+
+static json_t *histogram_json(const struct lock *lock)
+{
+    json_t *list = json_array();
+    for (unsigned i = 0; i < OD_REC_BUCKETS; i++) {
+        if (!lock->histogram[i])
+            continue;
+        json_t *below = i + 1 < OD_REC_BUCKETS ? json_count(bucket_start_ns(i + 1)) : json_null();
+        json_array_append_new(list, json_pack("{so so so}", "from_ns",
+                                              json_count(bucket_start_ns(i)), "below_ns", below,
+                                              "count", json_count(lock->histogram[i])));
+    }
+    return list;
+}
+
+static json_t *lock_json(const struct lock *lock)
+{
+    bool mutex = lock->kind == OD_REC_MUTEX;
+    json_t *object = json_object();
+    json_object_set_new(object, "name", json_text(lock->name));
+    json_object_set_new(object, mutex ? "contended" : "waits", json_count(lock->contended));
+    json_object_set_new(object, "wait_ns", json_count(lock->wait_ns));
+    json_object_set_new(object, "max_wait_ns", json_count(lock->max_wait_ns));
+    json_object_set_new(object, "timeouts", json_count(lock->timeouts));
+    json_object_set_new(object, "unfinished", json_count(lock->unfinished));
+    json_object_set_new(object, "pid", lock->pid ? json_count(lock->pid) : json_null());
+    json_object_set_new(object, "address",
+                        lock->address ? hexadecimal(lock->address) : json_null());
+    json_object_set_new(object, "instances", json_count(lock->instances));
+    json_object_set_new(object, "module", optional_text(lock->module));
+    json_object_set_new(object, "site", lock->site ? frame_json(lock->site) : json_null());
+    json_object_set_new(object, "histogram", histogram_json(lock));
+    json_object_set_new(object, "waiters", blames_json(&lock->waiters, "waits"));
+    if (mutex)
+        json_object_set_new(object, "holders", blames_json(&lock->holders, "samples"));
+    return object;
+}
+
+static json_t *ranking_json(struct ranking ranking)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < ranking.count; i++)
+        json_array_append_new(list, lock_json(&ranking.locks[i]));
+    return list;
+}
+
+static json_t *processes_json(const struct recording_set *set)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < set->file_count; i++) {
+        const struct recording *file = &set->files[i];
+        json_array_append_new(list,
+                              json_pack("{so so so ss so so}", "pid", json_count(file->pid),
+                                        "parent_pid", json_count(file->parent_pid), "command",
+                                        json_text(file->command), "state", process_state(file),
+                                        "start_unix_ns", json_count(file->start_unix_ns),
+                                        "duration_ns", json_count(file->end_ns - file->start_ns)));
+    }
+    return list;
+}
+
+static json_t *dropped_json(const struct recording_set *set)
+{
+    json_t *entries = json_object();
+    for (int i = 0; i < OD_REC_TABLE_COUNT; i++)
+        json_object_set_new(entries, recording_table_names[i], json_count(set->dropped[i]));
+    return json_pack("{so so so so}", "waits", json_count(set->dropped_waits), "wait_ns",
+                     json_count(set->dropped_wait_ns), "files",
+                     json_count(set->bad_files + set->unwritten_files), "entries", entries);
+}
+
+void write_json(FILE *stream, const struct profile *profile, const struct view *view)
+{
+    json_t *counters = json_object(), *warnings = json_array(), *report = json_object();
+    for (int i = 0; i < OD_COUNTER_COUNT; i++)
+        json_object_set_new(counters, od_counter_info[i].name,
+                            json_count(profile->set->counters[i]));
+    for (size_t i = 0; i < profile->warning_count; i++)
+        json_array_append_new(warnings, json_text(profile->warnings[i]));
+
+    json_object_set_new(report, "duration_ns", json_count(profile->duration_ns));
+    json_object_set_new(report, "contended", json_count(profile->mutexes.contended));
+    json_object_set_new(report, "wait_ns", json_count(profile->mutexes.wait_ns));
+    json_object_set_new(report, "locks", ranking_json(shown(&profile->mutexes, view, SIZE_MAX)));
+    json_object_set_new(report, "condvars",
+                        ranking_json(shown(&profile->condvars, view, SIZE_MAX)));
+    json_object_set_new(report, "processes", processes_json(profile->set));
+    json_object_set_new(report, "counters", counters);
+    json_object_set_new(report, "dropped", dropped_json(profile->set));
+    json_object_set_new(report, "warnings", warnings);
+    json_print(stream, report);
+}

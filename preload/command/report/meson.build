@@ -1,0 +1,6 @@
+report_format_sources = files('flame.c', 'folded.c', 'html.c', 'json.c', 'markup.c', 'page_style.c',
+                              'paths.c', 'phrases.c', 'pprof.c', 'protobuf.c', 'text.c')
+report_dependencies = [dependency('zlib', required: false)]
+
+command_sources += report_format_sources + files('report.c')
+command_dependencies += report_dependencies

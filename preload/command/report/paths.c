@@ -1,0 +1,60 @@
+#include "preload/command/report/paths.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "preload/command/cli/message.h"
+
+static struct path path_of(const struct lock *lock, const struct blame *blame)
+{
+    const struct stack *stack = &blame->stack;
+    size_t depth = 1 + (stack->depth ? stack->depth : 1);
+    const char **names = must(calloc(depth, sizeof *names));
+    names[0] = lock->name;
+    names[1] = UNKNOWN_STACK;
+    for (size_t i = 0; i < stack->depth; i++)
+        names[stack->depth - i] = stack->frames[i]->function;
+    return (struct path){names, depth, blame->wait_ns};
+}
+
+static int by_names(const void *left, const void *right)
+{
+    const struct path *a = left, *b = right;
+    for (size_t i = 0; i < a->depth && i < b->depth; i++) {
+        int order = a->names[i] == b->names[i] ? 0 : strcmp(a->names[i], b->names[i]);
+        if (order)
+            return order;
+    }
+    return ORDER(a->depth, b->depth);
+}
+
+struct paths paths_collect(struct ranking ranking, enum stack_kind kind)
+{
+    struct paths all = {0}, merged = {0};
+    for (size_t i = 0; i < ranking.count; i++) {
+        const struct blames *blames = blames_for(&ranking.locks[i], kind);
+        for (size_t j = 0; j < blames->count; j++)
+            if (blames->items[j].wait_ns)
+                ARRAY_APPEND(all.items, all.count, path_of(&ranking.locks[i], &blames->items[j]));
+    }
+    if (all.count)
+        qsort(all.items, all.count, sizeof *all.items, by_names);
+    merged.items = all.items;
+    for (size_t i = 0; i < all.count; i++) {
+        struct path next = all.items[i];
+        if (merged.count && by_names(&merged.items[merged.count - 1], &next) == 0) {
+            add_capped(&merged.items[merged.count - 1].wait_ns, next.wait_ns);
+            free(next.names);
+        } else {
+            merged.items[merged.count++] = next;
+        }
+    }
+    return merged;
+}
+
+void paths_free(struct paths *paths)
+{
+    for (size_t i = 0; i < paths->count; i++)
+        free(paths->items[i].names);
+    free(paths->items);
+}

@@ -1,0 +1,31 @@
+/* Wording that the text and HTML reports share. Results are unescaped; the caller frees them. */
+#ifndef ONDECK_PRELOAD_COMMAND_REPORT_PHRASES_H
+#define ONDECK_PRELOAD_COMMAND_REPORT_PHRASES_H
+
+#include "preload/command/profile/profile.h"
+
+#define SAMPLING_NOTE                                                                              \
+    "Counts, totals and histograms take in every wait. Where contention is dense, stacks are "     \
+    "sampled, and weighted to add up to those totals."
+
+#define CONDVAR_NOTE "A wait on a condvar is often just an idle thread."
+
+/* "s", unless there is one. */
+const char *plural(uint64_t count);
+
+/* "running", "exited", or "ended" for a process that was killed or called exec or _exit. */
+const char *process_state(const struct recording *recording);
+
+/* "2 processes, 1.50 s from 2026-01-31 12:00:00 UTC". */
+char *describe_run(const struct profile *profile);
+
+/* What a lock is and where: "static mutex in server at 0x4040, process 12". */
+char *describe_lock(const struct lock *lock);
+
+/* "half within 2.05 us, 99% within 1.05 ms, 3 timed out". */
+char *describe_waits(const struct lock *lock);
+
+/* Why a ranking of mutexes is empty. */
+char *describe_absence(const struct profile *profile);
+
+#endif

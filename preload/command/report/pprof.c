@@ -1,0 +1,219 @@
+/* A gzipped pprof profile. Waiters, holders and condvars each have their own sample types, since
+ * adding them up would mean nothing. */
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "preload/command/cli/message.h"
+#include "preload/command/cli/text.h"
+#include "preload/command/report/formats.h"
+#include "preload/command/report/protobuf.h"
+
+/* Field numbers of pprof's profile.proto. */
+enum {
+    PROFILE_SAMPLE_TYPE = 1,
+    PROFILE_SAMPLE = 2,
+    PROFILE_MAPPING = 3,
+    PROFILE_LOCATION = 4,
+    PROFILE_FUNCTION = 5,
+    PROFILE_STRING = 6,
+    PROFILE_TIME = 9,
+    PROFILE_DURATION = 10,
+    PROFILE_COMMENT = 13,
+    PROFILE_DEFAULT_TYPE = 14,
+    TYPE_NAME = 1,
+    TYPE_UNIT = 2,
+    SAMPLE_LOCATIONS = 1,
+    SAMPLE_VALUES = 2,
+    SAMPLE_LABEL = 3,
+    LABEL_KEY = 1,
+    LABEL_TEXT = 2,
+    MAPPING_ID = 1,
+    MAPPING_FILE = 5,
+    MAPPING_HAS_FUNCTIONS = 7,
+    LOCATION_ID = 1,
+    LOCATION_MAPPING = 2,
+    LOCATION_LINE = 4,
+    LINE_FUNCTION = 1,
+    LINE_NUMBER = 2,
+    FUNCTION_ID = 1,
+    FUNCTION_NAME = 2,
+    FUNCTION_FILE = 4
+};
+
+static const struct {
+    const char *name;
+    enum stack_kind kind;
+    bool counts;
+} sample_types[] = {{"contentions", STACKS_WAITERS, true},
+                    {"delay", STACKS_WAITERS, false},
+                    {"holder_delay", STACKS_HOLDERS, false},
+                    {"condvar_waits", STACKS_CONDVARS, true},
+                    {"condvar_delay", STACKS_CONDVARS, false}};
+
+enum {
+    SAMPLE_TYPES = sizeof sample_types / sizeof *sample_types,
+    THE_MAPPING = 1
+};
+
+/* Fields may come in any order, so strings and locations are written when they are first met. */
+struct writer {
+    struct message profile;
+    void *strings; /* A tree of struct string. */
+    uint64_t string_count;
+    void *frames; /* A tree of those written. */
+};
+
+struct string {
+    char *text;
+    uint64_t index;
+};
+
+static int by_text(const void *left, const void *right)
+{
+    return strcmp(((const struct string *)left)->text, ((const struct string *)right)->text);
+}
+
+static void free_string(void *node)
+{
+    free(((struct string *)node)->text);
+    free(node);
+}
+
+/* Escaped, because pprof prints names to a terminal as they are. */
+static uint64_t string_index(struct writer *writer, const char *text)
+{
+    struct string *string = must(malloc(sizeof *string));
+    *string = (struct string){text_escape(text), writer->string_count};
+    const struct string *known =
+        *(struct string **)must(tsearch(string, &writer->strings, by_text));
+    uint64_t index = known->index;
+    if (known != string) {
+        free_string(string);
+        return index;
+    }
+    put_bytes(&writer->profile, PROFILE_STRING, string->text, strlen(string->text));
+    return writer->string_count++;
+}
+
+static void put_string(struct writer *writer, struct message *message, unsigned field,
+                       const char *text)
+{
+    put_number(message, field, string_index(writer, text));
+}
+
+static int by_id(const void *left, const void *right)
+{
+    return ORDER(((const struct frame *)left)->id, ((const struct frame *)right)->id);
+}
+
+static void keep_frame(void *frame)
+{
+    (void)frame;
+}
+
+/* Each frame is a location with a function of its own; pprof merges functions by name. */
+static uint64_t location_id(struct writer *writer, const struct frame *frame)
+{
+    uint64_t id = frame->id + 1;
+    if (tfind(frame, &writer->frames, by_id))
+        return id;
+    must(tsearch(frame, &writer->frames, by_id));
+    struct message function = {0}, line = {0}, location = {0};
+    put_number(&function, FUNCTION_ID, id);
+    put_string(writer, &function, FUNCTION_NAME, frame->function);
+    put_string(writer, &function, FUNCTION_FILE, frame->file ? frame->file : "");
+    put_message(&writer->profile, PROFILE_FUNCTION, &function);
+    put_number(&line, LINE_FUNCTION, id);
+    put_number(&line, LINE_NUMBER, frame->line);
+    put_number(&location, LOCATION_ID, id);
+    put_number(&location, LOCATION_MAPPING, THE_MAPPING);
+    put_message(&location, LOCATION_LINE, &line);
+    put_message(&writer->profile, PROFILE_LOCATION, &location);
+    return id;
+}
+
+static void put_sample(struct writer *writer, const struct lock *lock, const struct blame *blame,
+                       enum stack_kind kind)
+{
+    static const struct frame unknown = {.function = UNKNOWN_STACK};
+    struct message sample = {0}, part = {0};
+    for (size_t i = 0; i < blame->stack.depth; i++)
+        put_varint(&part, location_id(writer, blame->stack.frames[i]));
+    if (!blame->stack.depth)
+        put_varint(&part, location_id(writer, &unknown));
+    put_message(&sample, SAMPLE_LOCATIONS, &part);
+    for (size_t i = 0; i < SAMPLE_TYPES; i++) {
+        uint64_t value = sample_types[i].counts ? blame->count : blame->wait_ns;
+        put_varint(&part, sample_types[i].kind == kind ? value : 0);
+    }
+    put_message(&sample, SAMPLE_VALUES, &part);
+    put_string(writer, &part, LABEL_KEY, "lock");
+    put_string(writer, &part, LABEL_TEXT, lock->name);
+    put_message(&sample, SAMPLE_LABEL, &part);
+    put_message(&writer->profile, PROFILE_SAMPLE, &sample);
+}
+
+static void put_preamble(struct writer *writer, const struct profile *profile,
+                         const struct view *view)
+{
+    const struct recording *first = &profile->set->files[0];
+    struct message part = {0}, *whole = &writer->profile;
+    string_index(writer, ""); /* The table must begin with it. */
+    for (size_t i = 0; i < SAMPLE_TYPES; i++) {
+        put_string(writer, &part, TYPE_NAME, sample_types[i].name);
+        put_string(writer, &part, TYPE_UNIT, sample_types[i].counts ? "count" : "nanoseconds");
+        put_message(whole, PROFILE_SAMPLE_TYPE, &part);
+        if (sample_types[i].kind == view->stacks && !sample_types[i].counts)
+            put_string(writer, whole, PROFILE_DEFAULT_TYPE, sample_types[i].name);
+    }
+    /* Without a mapping that says its names are known, pprof goes looking for a binary. */
+    put_number(&part, MAPPING_ID, THE_MAPPING);
+    put_string(writer, &part, MAPPING_FILE, first->modules[first->count[OD_REC_MODULES] > 1].path);
+    put_number(&part, MAPPING_HAS_FUNCTIONS, true);
+    put_message(whole, PROFILE_MAPPING, &part);
+    put_number(whole, PROFILE_TIME, first->start_unix_ns);
+    put_number(whole, PROFILE_DURATION, profile->duration_ns);
+    for (size_t i = 0; i < profile->warning_count; i++)
+        put_string(writer, whole, PROFILE_COMMENT, profile->warnings[i]);
+}
+
+static void write_gzip(FILE *stream, const struct message *message)
+{
+    enum {
+        WINDOW_WITH_GZIP_HEADER = MAX_WBITS + 16
+    };
+    z_stream zip = {.next_in = message->bytes};
+    if (deflateInit2(&zip, Z_DEFAULT_COMPRESSION, Z_DEFLATED, WINDOW_WITH_GZIP_HEADER,
+                     MAX_MEM_LEVEL, Z_DEFAULT_STRATEGY) != Z_OK)
+        out_of_memory();
+    unsigned char chunk[16384];
+    for (int status = Z_OK; status == Z_OK;) {
+        size_t left = message->size - (size_t)(zip.next_in - message->bytes);
+        zip.avail_in = left < sizeof chunk ? (uInt)left : sizeof chunk;
+        zip.next_out = chunk;
+        zip.avail_out = sizeof chunk;
+        status = deflate(&zip, zip.avail_in == left ? Z_FINISH : Z_NO_FLUSH);
+        fwrite(chunk, 1, sizeof chunk - zip.avail_out, stream);
+    }
+    deflateEnd(&zip);
+}
+
+void write_pprof(FILE *stream, const struct profile *profile, const struct view *view)
+{
+    struct writer writer = {0};
+    put_preamble(&writer, profile, view);
+    for (enum stack_kind kind = STACKS_WAITERS; kind <= STACKS_CONDVARS; kind++) {
+        struct ranking ranking = shown(ranking_for(profile, kind), view, SIZE_MAX);
+        for (size_t i = 0; i < ranking.count; i++) {
+            const struct blames *blames = blames_for(&ranking.locks[i], kind);
+            for (size_t j = 0; j < blames->count; j++)
+                put_sample(&writer, &ranking.locks[i], &blames->items[j], kind);
+        }
+    }
+    write_gzip(stream, &writer.profile);
+    free(writer.profile.bytes);
+    tdestroy(writer.strings, free_string);
+    tdestroy(writer.frames, keep_frame);
+}

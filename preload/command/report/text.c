@@ -1,0 +1,224 @@
+/* The report for a terminal: a table, then the worst locks one by one. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "preload/command/cli/figure.h"
+#include "preload/command/cli/style.h"
+#include "preload/command/cli/text.h"
+#include "preload/command/profile/demangle.h"
+#include "preload/command/profile/naming.h"
+#include "preload/command/report/formats.h"
+#include "preload/command/report/phrases.h"
+
+enum {
+    WIDTH = 100,
+    NAME_COLUMN = 52,
+    FRAME_COLUMN = 23,
+    PLACE_WIDTH = 36,
+    TABLE_ROWS = 15,
+    CONDVAR_ROWS = 5,
+    DETAILED_LOCKS = 3,
+    STACKS_LISTED = 3,
+    HISTOGRAM_ROWS = 8
+};
+
+/* Frees the text. */
+static void print_fitted(FILE *stream, char *text, size_t columns)
+{
+    char *fitted = text_fit(text, columns);
+    fputs(fitted, stream);
+    free(fitted);
+    free(text);
+}
+
+static void print_line(FILE *stream, int indent, enum style look, char *text)
+{
+    fprintf(stream, "%*s%s", indent, "", style(stream, look));
+    print_fitted(stream, text, (size_t)(WIDTH - indent));
+    fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
+}
+
+/* A C++ name that is too long loses its template arguments, then its start, where the namespaces
+ * are: the end tells the most. */
+static void print_name(FILE *stream, const char *name, size_t columns)
+{
+    char *escaped = text_escape(name);
+    char *brief = text_width(escaped) > columns ? without_template_arguments(escaped) : NULL;
+    const char *text = brief ? brief : escaped;
+    if (text_width(text) > columns) {
+        size_t length = strlen(text);
+        text += length > 4 * columns ? length - 4 * columns : 0;
+        while ((*text & 0xc0) == 0x80 || text_width(text) > columns - 3)
+            text++;
+        fputs("...", stream);
+    }
+    fputs(text, stream);
+    free(brief);
+    free(escaped);
+}
+
+static struct figure short_count(uint64_t count)
+{
+    return count < 10000000 ? figure_count(count) : figure_short((double)count);
+}
+
+static void print_row(FILE *stream, const struct ranking *ranking, size_t index)
+{
+    const struct lock *lock = &ranking->locks[index];
+    int used =
+        fprintf(stream, "%3zu %9s %5.1f%% %10s %9s %9s ", index + 1,
+                figure_time((double)lock->wait_ns).text,
+                100 * share_of(lock->wait_ns, ranking->wait_ns), short_count(lock->contended).text,
+                figure_time((double)lock->wait_ns / (double)lock->contended).text,
+                figure_time((double)lock->max_wait_ns).text);
+    char count[32] = "";
+    if (!lock->address)
+        snprintf(count, sizeof count, " x%ju%s", (uintmax_t)lock->instances,
+                 lock->open_ended ? "+" : "");
+    /* Only absurd figures overrun their columns. */
+    int room = WIDTH - used - 1 - (int)strlen(count);
+    fputc(' ', stream);
+    print_name(stream, lock->name, room > 8 ? (size_t)room : 8);
+    fprintf(stream, "%s\n", count);
+}
+
+static void print_table(FILE *stream, const char *noun, const struct ranking *all, size_t rows)
+{
+    fprintf(stream, "%s%3s %9s %6s %10s %9s %9s  %s%s\n", style(stream, STYLE_DIM), "#", "wait",
+            "share", "waits", "mean", "worst", noun, style(stream, STYLE_PLAIN));
+    uint64_t rest = 0;
+    for (size_t i = 0; i < all->count; i++) {
+        if (i < rows)
+            print_row(stream, all, i);
+        else
+            add_capped(&rest, all->locks[i].wait_ns);
+    }
+    if (all->count > rows)
+        fprintf(stream, "%3s %9s %5.1f%%%*s%s more (see --top and --group)\n", "",
+                figure_time((double)rest).text, 100 * share_of(rest, all->wait_ns),
+                NAME_COLUMN - 19, "", figure_count(all->count - rows).text);
+}
+
+static void print_histogram(FILE *stream, const struct lock *lock)
+{
+    unsigned first = 0, end = 0;
+    lock_bucket_span(lock, &first, &end);
+    unsigned step = (end - first + HISTOGRAM_ROWS - 1) / HISTOGRAM_ROWS;
+    uint64_t rows[HISTOGRAM_ROWS] = {0}, most = 0;
+    for (unsigned bucket = first; bucket < end; bucket++) {
+        uint64_t *row = &rows[(bucket - first) / step];
+        add_capped(row, lock->histogram[bucket]);
+        most = *row > most ? *row : most;
+    }
+    for (unsigned from = first, row = 0; from < end; from += step, row++) {
+        uint64_t to = from + step < end ? bucket_start_ns(from + step) : lock->max_wait_ns;
+        fprintf(stream, "    %9s - %-9s %s", figure_time((double)bucket_start_ns(from)).text,
+                figure_time((double)to).text, style(stream, STYLE_CYAN));
+        print_bar(stream, share_of(rows[row], most), 40);
+        fprintf(stream, "%s %10s\n", style(stream, STYLE_PLAIN), short_count(rows[row]).text);
+    }
+}
+
+static void print_frame(FILE *stream, const struct frame *frame)
+{
+    char *whole = frame_place(frame);
+    char *place = text_fit(whole, PLACE_WIDTH);
+    print_name(stream, frame->function, WIDTH - FRAME_COLUMN - 2 - text_width(place));
+    if (*place)
+        fprintf(stream, "  %s%s%s", style(stream, STYLE_DIM), place, style(stream, STYLE_PLAIN));
+    fputc('\n', stream);
+    free(place);
+    free(whole);
+}
+
+static void print_blames(FILE *stream, const char *title, const struct lock *lock,
+                         const struct blames *whole, const struct view *view)
+{
+    struct blames blames = blames_abridged(whole, view->depth);
+    uint64_t rest = 0;
+    fprintf(stream, "\n    %s\n", title);
+    for (size_t i = 0; i < blames.count; i++) {
+        const struct blame *blame = &blames.items[i];
+        if (i >= STACKS_LISTED) {
+            add_capped(&rest, blame->wait_ns);
+            continue;
+        }
+        fprintf(stream, "    %9s %5.1f%%   %s", figure_time((double)blame->wait_ns).text,
+                100 * share_of(blame->wait_ns, lock->wait_ns),
+                blame->stack.depth ? "" : UNKNOWN_STACK "\n");
+        for (size_t j = 0; j < blame->stack.depth; j++) {
+            fprintf(stream, "%*s", j ? FRAME_COLUMN : 0, "");
+            print_frame(stream, blame->stack.frames[j]);
+        }
+    }
+    if (blames.count > STACKS_LISTED)
+        fprintf(stream, "    %9s %5.1f%%   %zu more stack%s\n", figure_time((double)rest).text,
+                100 * share_of(rest, lock->wait_ns), blames.count - STACKS_LISTED,
+                plural(blames.count - STACKS_LISTED));
+    free(blames.items);
+}
+
+static void print_details(FILE *stream, struct ranking ranking, const struct view *view)
+{
+    for (size_t i = 0; i < ranking.count; i++) {
+        const struct lock *lock = &ranking.locks[i];
+        fprintf(stream, "\n%s", style(stream, STYLE_BOLD));
+        print_name(stream, lock->name, (size_t)(WIDTH - fprintf(stream, "#%-2zu ", i + 1)));
+        fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
+        print_line(stream, 4, STYLE_PLAIN, describe_lock(lock));
+        print_line(stream, 4, STYLE_PLAIN, describe_waits(lock));
+        fputc('\n', stream);
+        print_histogram(stream, lock);
+        if (lock->kind == OD_REC_MUTEX)
+            print_blames(stream, "Holders, by the wait they caused", lock, &lock->holders, view);
+        print_blames(stream, "Waiters", lock, &lock->waiters, view);
+    }
+}
+
+static void print_heading(FILE *stream, const char *title, const struct ranking *ranking)
+{
+    fputc('\n', stream);
+    print_line(stream, 0, STYLE_BOLD,
+               text_format("%s: %s in %s wait%s", title, figure_time((double)ranking->wait_ns).text,
+                           figure_count(ranking->contended).text, plural(ranking->contended)));
+}
+
+static void print_notes(FILE *stream, const struct profile *profile)
+{
+    bool dropped = profile->set->dropped_waits;
+    for (int table = 0; table < OD_REC_TABLE_COUNT; table++)
+        dropped |= profile->set->dropped[table] != 0;
+    fprintf(stream, "\n%s", style(stream, STYLE_DIM));
+    print_wrapped(stream, dropped ? SAMPLING_NOTE : SAMPLING_NOTE " Nothing was dropped.", 0,
+                  WIDTH);
+    fputs(style(stream, STYLE_PLAIN), stream);
+    for (size_t i = 0; i < profile->warning_count; i++) {
+        char *warning = text_escape(profile->warnings[i]);
+        fprintf(stream, "%sWarning:%s ", style(stream, STYLE_YELLOW), style(stream, STYLE_PLAIN));
+        print_wrapped(stream, warning, sizeof "Warning:", WIDTH);
+        free(warning);
+    }
+}
+
+void write_text(FILE *stream, const struct profile *profile, const struct view *view)
+{
+    const struct ranking *mutexes = &profile->mutexes, *condvars = &profile->condvars;
+    print_line(stream, 0, STYLE_BOLD, text_format("%s", profile->set->files[0].command));
+    print_line(stream, 0, STYLE_PLAIN, describe_run(profile));
+    if (mutexes->count) {
+        print_heading(stream, "Mutexes", mutexes);
+        print_table(stream, "mutex", mutexes, shown(mutexes, view, TABLE_ROWS).count);
+        print_details(stream, shown(mutexes, view, DETAILED_LOCKS), view);
+    } else {
+        fputc('\n', stream);
+        print_line(stream, 0, STYLE_PLAIN, describe_absence(profile));
+    }
+    if (condvars->count) {
+        print_heading(stream, "Condvars", condvars);
+        print_line(stream, 0, STYLE_DIM, text_format(CONDVAR_NOTE));
+        print_table(stream, "condvar", condvars, shown(condvars, view, CONDVAR_ROWS).count);
+        if (profile->filter || view->stacks == STACKS_CONDVARS)
+            print_details(stream, shown(condvars, view, DETAILED_LOCKS), view);
+    }
+    print_notes(stream, profile);
+}
