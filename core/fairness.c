@@ -2,9 +2,6 @@
 
 #include "core/config.h"
 
-/* Longer than any spin and most waits for a processor. A wrong guess costs the heir its place. */
-#define FROZEN_AFTER (50 * OD_MILLISECOND)
-
 static uint64_t waited(struct od_event *heir, uint64_t now)
 {
     return od_elapsed(atomic_load_explicit(&heir->since, memory_order_relaxed), now);
@@ -13,7 +10,7 @@ static uint64_t waited(struct od_event *heir, uint64_t now)
 static bool seems_frozen(struct od_event *heir, uint64_t word, uint64_t now)
 {
     uint64_t seen_at = atomic_load_explicit(&heir->seen_at, memory_order_relaxed);
-    return !(word & OD_ASLEEP) && od_elapsed(seen_at, now) > FROZEN_AFTER;
+    return !(word & OD_ASLEEP) && od_elapsed(seen_at, now) > od_config.frozen_ns;
 }
 
 /*

@@ -1,0 +1,86 @@
+#include "tests/unit/support.h"
+
+SUITE(event);
+
+Test(event, none_exists_until_a_thread_must_block)
+{
+    struct od_mutex mutex = {0};
+    pass_through(&mutex);
+    cr_assert_eq(od_slab_events(), 0);
+
+    od_mutex_lock(&mutex, NULL);
+    struct od_deadline deadline = after(20 * OD_MILLISECOND);
+    pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
+    cr_assert_eq(od_slab_events(), 1);
+    cr_assert_not(od_mutex_lock(&mutex, &deadline));
+    od_mutex_unlock(&mutex);
+    join(thread);
+}
+
+Test(event, is_aligned_and_found_by_index_in_every_slab)
+{
+    for (uint32_t index = 1; index <= 5000; index++) {
+        struct od_event *event = od_slab_allocate();
+        if ((uintptr_t)event & ~OD_CXQ || event->index != index || od_event_at(index) != event)
+            cr_assert_fail("event %u is at %p", index, (void *)event);
+    }
+    cr_assert_eq(od_counted(OD_EVENTS_ALLOCATED), 5000);
+    cr_assert_null(od_event_at(0));
+}
+
+Test(event, a_nested_wait_takes_another_and_the_thread_keeps_both)
+{
+    struct od_event *outer = od_event_take();
+    struct od_event *inner = od_event_take();
+    cr_assert_neq(outer, inner);
+    od_event_give(inner);
+    od_event_give(outer);
+    cr_assert_eq(od_event_take(), outer);
+    cr_assert_eq(od_event_take(), inner);
+    cr_assert_eq(od_counted(OD_EVENTS_RECYCLED), 0);
+}
+
+static void *borrow_event(void *unused)
+{
+    (void)unused;
+    struct od_event *event = od_event_take();
+    od_event_give(event);
+    return event;
+}
+
+Test(event, an_exiting_thread_leaves_its_event_to_the_next)
+{
+    void *first = join(start(borrow_event, NULL));
+    for (int i = 0; i < 20; i++)
+        cr_assert_eq(join(start(borrow_event, NULL)), first);
+    cr_assert_eq(od_counted(OD_EVENTS_ALLOCATED), 1);
+    cr_assert_eq(od_counted(OD_EVENTS_RECYCLED), 20);
+    cr_assert_eq(od_counted(OD_EVENTS_IN_USE), 0);
+}
+
+static void *churn_free_list(void *clashes)
+{
+    for (int i = 0; i < 50000; i++) {
+        struct od_event *pair[] = {od_slab_allocate(), od_slab_allocate()};
+        for (int k = 0; k < 2; k++)
+            if (!od_event_move(pair[k], OD_IDLE, OD_WAITING))
+                atomic_fetch_add((_Atomic int *)clashes, 1);
+        for (int k = 0; k < 2; k++) {
+            od_event_set(pair[k], OD_IDLE);
+            od_slab_recycle(pair[k]);
+        }
+    }
+    return NULL;
+}
+
+Test(event, the_free_list_never_gives_one_event_to_two_threads)
+{
+    _Atomic int clashes = 0;
+    pthread_t threads[4];
+    for (int i = 0; i < 4; i++)
+        threads[i] = start(churn_free_list, &clashes);
+    for (int i = 0; i < 4; i++)
+        join(threads[i]);
+    cr_assert_eq(atomic_load(&clashes), 0);
+    cr_assert_leq(od_slab_events(), 8);
+}

@@ -1,0 +1,69 @@
+#include "tests/unit/support.h"
+
+SUITE(park);
+
+static bool park_for(struct od_event *event, uint64_t ns)
+{
+    return od_park(event, ns, NULL, od_futex_wait);
+}
+
+Test(park, remembers_one_early_unpark_and_no_more)
+{
+    struct od_event *event = od_event_take();
+    od_unpark(event);
+    od_unpark(event);
+    cr_assert_not(park_for(event, OD_TICK));
+    cr_assert_eq(od_counted(OD_PARKS) + od_counted(OD_UNPARKS), 0, "no system call is needed");
+    cr_assert(park_for(event, OD_MILLISECOND));
+    cr_assert_eq(od_counted(OD_PARKS), 1);
+}
+
+static void *park_long(void *event)
+{
+    return park_for(event, 100 * OD_SECOND) ? NULL : event;
+}
+
+Test(park, an_unpark_wakes_a_sleeper)
+{
+    struct od_event *event = od_event_take();
+    pthread_t thread = start(park_long, event);
+    AWAIT(od_is_parked(event));
+    od_unpark(event);
+    cr_assert_eq(join(thread), event);
+    cr_assert_eq(od_counted(OD_UNPARKS), 1);
+}
+
+static struct od_timeout asked;
+
+static bool note_timeout(void *address, uint32_t expected, const struct od_timeout *timeout)
+{
+    (void)address;
+    (void)expected;
+    asked = *timeout;
+    return true;
+}
+
+Test(park, gives_the_kernel_a_realtime_deadline_as_it_stands)
+{
+    struct od_deadline soon = {CLOCK_REALTIME, od_clock_read(CLOCK_REALTIME) + OD_SECOND / 2};
+    od_park(od_event_take(), OD_TICK, &soon, note_timeout);
+    cr_assert_eq(asked.base, OD_AT_REALTIME);
+    cr_assert_eq((uint64_t)asked.time.tv_sec * OD_SECOND + (uint64_t)asked.time.tv_nsec, soon.ns);
+}
+
+Test(park, a_short_timer_does_not_depend_on_the_realtime_clock)
+{
+    struct od_deadline distant = {CLOCK_REALTIME, INT64_MAX};
+    od_park(od_event_take(), OD_MILLISECOND, &distant, note_timeout);
+    cr_assert_eq(asked.base, OD_RELATIVE);
+    cr_assert_eq(asked.time.tv_nsec, 1000000);
+}
+
+Test(park, ends_at_a_deadline_on_either_clock)
+{
+    for (clockid_t clock = CLOCK_REALTIME; clock <= CLOCK_MONOTONIC; clock++) {
+        struct od_deadline deadline = {clock, od_clock_read(clock) + 5 * OD_MILLISECOND};
+        cr_assert(od_park(od_event_take(), 100 * OD_SECOND, &deadline, od_futex_wait));
+        cr_assert_eq(od_time_left(&deadline), 0);
+    }
+}
