@@ -147,6 +147,16 @@ Test(symbols, finds_separate_debug_files)
     expect_with_line("locks.0.name", "private_step (plain.c", sample.line, ")");
 }
 
+Test(symbols, asks_no_debuginfod_server)
+{
+    wait_in("PLAIN", "sample_private");
+    shell("place=server/buildid/$(readelf -n sample.so | sed -n 's|.*Build ID: ||p') && "
+          "mkdir -p $place && cp sample.so $place/debuginfo && strip sample.so");
+    draft_save(draft, DRAFT_FILE);
+    shell("DEBUGINFOD_URLS=file://$PWD/server DEBUGINFOD_CACHE_PATH=$PWD/cache \"$ONDECK\" report "
+          ">text && grep -q sample_private text && ! grep private_step text");
+}
+
 Test(symbols, refuses_a_binary_that_is_not_the_recorded_one)
 {
     wait_in("PLAIN", "sample_private");
