@@ -1,0 +1,178 @@
+/* Plugins that share mutexes with the program, RTLD_DEEPBIND ones above all, and dlopen itself. */
+#include <dlfcn.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/plugins/plugin.h"
+
+#define TOPIC "plugins"
+
+/* Bare names, found through the RUNPATH of whoever calls dlopen. Only the plugins' own RUNPATH
+ * leads to the inner one. */
+#define EAGER "eager-plugin.so"
+#define LAZY "lazy-plugin.so"
+#define INNER "inner-plugin.so"
+
+static const struct calls *calls_of(void *plugin)
+{
+    if (!plugin)
+        fail("%s", dlerror());
+    const struct calls *calls = dlsym(plugin, "plugin_calls");
+    CHECK(calls);
+    return calls;
+}
+
+static void share(const struct calls *calls, enum mutex_kind kind, enum cond_kind cond)
+{
+    struct monitor m;
+    monitor_init(&m, kind, cond);
+    crowd_run(&(struct crowd){.monitor = &m, .size = 4, .rounds = 48, .other_calls = calls});
+    monitor_destroy(&m);
+}
+
+static void share_all(void *plugin)
+{
+    const struct calls *calls = calls_of(plugin);
+    share(calls, DEFAULT, COND_DEFAULT);
+    share(calls, RECURSIVE, COND_SHARED);
+    share(calls, SHARED, COND_MONOTONIC); /* Forwarding must still reach glibc. */
+}
+
+CASE(ordinary)
+{
+    share_all(dlopen(EAGER, RTLD_NOW));
+}
+
+CASE(deep_bound)
+{
+    share_all(dlopen(EAGER, RTLD_NOW | RTLD_DEEPBIND));
+    for_each_cond_kind(SHARED, exercise);
+}
+
+CASE(deep_bound_lazily)
+{
+    share_all(dlopen(LAZY, RTLD_LAZY | RTLD_DEEPBIND));
+}
+
+CASE(deep_bound_again_after_dlclose)
+{
+    for (int i = 0; i < 2; i++) {
+        void *plugin = dlopen(i ? LAZY : EAGER, RTLD_LAZY | RTLD_DEEPBIND | RTLD_GLOBAL);
+        share(calls_of(plugin), DEFAULT, COND_DEFAULT);
+        CHECK_EQUAL(dlclose(plugin), 0);
+    }
+}
+
+static const char *const bindings[] = {"ordinary", "deep_bound"};
+
+CASE_FOR(deep_bound_by_a_plugin, bindings, deep)
+{
+    void *outer = dlopen(EAGER, RTLD_NOW | (deep ? RTLD_DEEPBIND : 0));
+    CHECK(calls_of(outer));
+    __typeof__(&plugin_open) open_from_plugin = dlsym(outer, "plugin_open");
+    CHECK(!dlopen(INNER, RTLD_NOW));
+    share_all(open_from_plugin(INNER, RTLD_NOW | RTLD_DEEPBIND));
+}
+
+static struct monitor *contended_while_loading;
+
+void plugin_loading(const struct calls *calls)
+{
+    struct monitor *m = contended_while_loading;
+    if (m) {
+        OK(calls->unlock(&m->mutex));
+        OK(calls->lock(&m->mutex));
+        OK(calls->broadcast(&m->cond));
+        contended_while_loading = NULL;
+    }
+}
+
+/* The threads are queued before the plugin exists, and its constructor has to wake them. */
+CASE(deep_bound_constructor_wakes_waiters)
+{
+    struct monitor m;
+    struct task tasks[4];
+    monitor_init(&m, ERRORCHECK, COND_DEFAULT);
+    start_waiters(tasks, 2, &m);
+    LOCK(&m);
+    tasks_start_blocked(tasks + 2, 2, step_lock, &m);
+    contended_while_loading = &m;
+    CHECK(calls_of(dlopen(EAGER, RTLD_NOW | RTLD_DEEPBIND)));
+    CHECK(!contended_while_loading);
+    UNLOCK(&m);
+    tasks_join(tasks, 4);
+}
+
+static int open_and_share(void *name)
+{
+    share(calls_of(dlopen(name, RTLD_LAZY | RTLD_DEEPBIND)), DEFAULT, COND_DEFAULT);
+    return 0;
+}
+
+CASE(deep_bound_by_several_threads_at_once)
+{
+    struct task tasks[4];
+    for (int i = 0; i < 4; i++)
+        task_start(&tasks[i], open_and_share, (void *)(i % 2 ? EAGER : LAZY));
+    tasks_join(tasks, 4);
+}
+
+static bool libc_has_its_own_lock(void)
+{
+    Dl_info info;
+    void *libc = dlopen("libc.so.6", RTLD_NOW | RTLD_NOLOAD);
+    CHECK(libc && dladdr(dlsym(libc, "pthread_mutex_lock"), &info));
+    return !strstr(info.dli_fname, "libondeck");
+}
+
+static long writable_bytes_of_libc(void)
+{
+    FILE *maps = fopen("/proc/self/maps", "r");
+    if (!maps)
+        skip("needs /proc");
+    long total = 0;
+    char line[512], rights[8];
+    unsigned long start, end;
+    while (fgets(line, sizeof line, maps))
+        if (sscanf(line, "%lx-%lx %7s", &start, &end, rights) == 3 && rights[1] == 'w' &&
+            (strstr(line, "/libc.so") || strstr(line, "/libc-") || strstr(line, "/libpthread")))
+            total += (long)(end - start);
+    fclose(maps);
+    return total;
+}
+
+CASE(libc_is_changed_no_earlier_or_wider_than_needed)
+{
+    long writable = writable_bytes_of_libc();
+    share(calls_of(dlopen(EAGER, RTLD_NOW)), DEFAULT, COND_DEFAULT);
+    CHECK(libc_has_its_own_lock());
+    void *libc = dlopen("libc.so.6", RTLD_NOW | RTLD_NOLOAD);
+    void *unrelated = dlsym(libc, "pthread_condattr_init");
+    CHECK(calls_of(dlopen(LAZY, RTLD_NOW | RTLD_DEEPBIND)));
+    CHECK(dlsym(libc, "pthread_condattr_init") == unrelated);
+    CHECK_EQUAL(writable_bytes_of_libc(), writable);
+}
+
+CASE_FOR(dlopen_is_itself, bindings, deep)
+{
+    int flags = RTLD_NOW | (deep ? RTLD_DEEPBIND : 0);
+    CHECK(!dlopen("no-such-plugin.so", flags));
+    const char *error = dlerror();
+    CHECK(error && strstr(error, "no-such-plugin.so"));
+    CHECK(!dlopen(EAGER, flags | RTLD_NOLOAD));
+    CHECK(dlopen("$ORIGIN/" EAGER, flags)); /* The caller's folder, not the library's. */
+    CHECK(!dlerror());
+    CHECK(dlsym(dlopen(NULL, flags), "plugin_loading") == (void *)plugin_loading);
+}
+
+/* libstdc++ comes in with the plugin, and is deep-bound too. */
+CASE(deep_bound_cxx_in_a_c_program)
+{
+    void *plugin = dlopen("cxx-plugin.so", RTLD_LAZY | RTLD_DEEPBIND);
+    if (!plugin && !HAVE_CXX)
+        skip("not built, for want of a C++ compiler");
+    CHECK(plugin);
+    int (*turns_missed)(void) = (int (*)(void))dlsym(plugin, "plugin_play_alone");
+    CHECK_EQUAL(turns_missed(), 0);
+}
