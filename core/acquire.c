@@ -89,14 +89,13 @@ bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadli
     return contend(mutex, deadline, false);
 }
 
-void od_mutex_relock(struct od_mutex *mutex, struct od_event *event)
+bool od_mutex_relock(struct od_mutex *mutex, struct od_event *event)
 {
     if (od_event_state(event) != OD_NOTIFIED) {
         queue_for(&(struct od_waiter){.mutex = mutex, .event = event, .has_parked = true}, true);
-        return;
+        return true;
     }
     bool responsible = event->responsible;
     od_event_give(event);
-    if (!od_mutex_lock_fast(mutex))
-        contend(mutex, NULL, responsible);
+    return !od_mutex_lock_fast(mutex) && contend(mutex, NULL, responsible);
 }

@@ -14,6 +14,7 @@ struct od_wait {
     const struct od_deadline *deadline;
     void *note; /* For the signaller's listener. */
     struct od_event *event;
+    bool contended; /* Set by the end: the mutex had to be waited for. */
 };
 
 /* Joins the wait set, and then releases the mutex. */
@@ -31,8 +32,8 @@ bool od_wait_end(struct od_wait *wait);
 /* The same for a thread that will not act on a signal: if it has had one, it passes it on. */
 void od_wait_cancel(struct od_wait *wait);
 
-/* Is given a waiter's note before that waiter can return. */
-typedef void od_listener_fn(void *note);
+/* Is given a waiter's note before that waiter can return, and whether it is to be morphed. */
+typedef void od_listener_fn(void *note, bool morphed);
 
 /* Signals the oldest waiter, or all. False if there was none. The listener may be NULL. */
 bool od_cond_notify(struct od_cond *cond, bool all, od_listener_fn *listener);

@@ -10,9 +10,9 @@ bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadli
 
 /*
  * Takes the mutex for a condvar waiter whose event is NOTIFIED, or has been morphed, and gives
- * the event back.
+ * the event back. True if it had to wait.
  */
-void od_mutex_relock(struct od_mutex *mutex, struct od_event *event);
+bool od_mutex_relock(struct od_mutex *mutex, struct od_event *event);
 
 /* Fails only on a held mutex: it overrides a reservation. */
 bool od_mutex_trylock(struct od_mutex *mutex);

@@ -50,13 +50,14 @@ bool od_cond_notify(struct od_cond *cond, bool all, od_listener_fn *listener)
     for (struct od_event *next; event; event = next) {
         next = event->next;
         event->broadcast = all;
-        if (listener)
-            listener(event->note);
         struct od_mutex *mutex = event->mutex;
-        bool morphs = mutex && od_is_parked(event);
-        if (morphs && ((leader && leader->mutex == mutex) || is_held_by_caller(mutex)))
+        bool sleeps = mutex && od_is_parked(event);
+        bool morphs = sleeps && ((leader && leader->mutex == mutex) || is_held_by_caller(mutex));
+        if (listener)
+            listener(event->note, morphs);
+        if (morphs)
             fenced |= morph(mutex, event);
-        else if (morphs && !leader)
+        else if (sleeps && !leader)
             leader = event;
         else
             wake(event, false);

@@ -9,6 +9,13 @@ enum {
     PARKED
 };
 
+static _Atomic uint64_t *_Atomic reported_pulse;
+
+void od_park_report_pulse(_Atomic uint64_t *pulse)
+{
+    atomic_store(&reported_pulse, pulse);
+}
+
 static struct od_timeout timeout_for(uint64_t timer_ns, const struct od_deadline *deadline)
 {
     struct od_timeout relative = {OD_RELATIVE, od_timespec(timer_ns)};
@@ -34,6 +41,9 @@ bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline
         OD_PROBE(park, event);
         timed_out = sleep(&event->permit, PARKED, &timeout);
         OD_PROBE(wake, event);
+        _Atomic uint64_t *pulse = atomic_load_explicit(&reported_pulse, memory_order_acquire);
+        if (pulse && timed_out && timer_ns >= OD_MILLISECOND)
+            atomic_store_explicit(pulse, od_now(), memory_order_relaxed);
     }
     /* Pairs with od_unpark, so that the caller sees why it was woken. */
     permit = atomic_exchange_explicit(&event->permit, NO_PERMIT, memory_order_acquire);

@@ -15,6 +15,10 @@ bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline
 
 void od_unpark(struct od_event *event);
 
+/* From now on, a park that runs out its timer stores the time there: a sign of life for outsiders.
+ */
+void od_park_report_pulse(_Atomic uint64_t *pulse);
+
 /* A hint: the answer may be stale at once. */
 bool od_is_parked(struct od_event *event);
 

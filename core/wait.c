@@ -65,13 +65,13 @@ static bool leave_wait_set(struct od_wait *wait)
 static void retake_mutex(struct od_wait *wait, bool signalled)
 {
     if (signalled && wait->mutex) {
-        od_mutex_relock(wait->mutex, wait->event);
+        wait->contended = od_mutex_relock(wait->mutex, wait->event);
         return;
     }
     if (wait->event)
         od_event_give(wait->event);
-    if (wait->mutex)
-        od_mutex_lock(wait->mutex, NULL);
+    if (wait->mutex && !od_mutex_lock_fast(wait->mutex))
+        wait->contended = od_mutex_lock_slow(wait->mutex, NULL);
 }
 
 bool od_wait_end(struct od_wait *wait)

@@ -21,6 +21,7 @@ struct call {
     } hold;              /* What becomes of the mutex. */
     bool counts_as_user; /* Of a foreign mutex. */
     const struct od_observer *observer;
+    struct od_watch watch;
     struct od_wait wait;
 };
 
@@ -91,32 +92,38 @@ static int begin(struct call *call)
     struct od_mutex *mutex = wait->mutex;
     const struct od_observer *observer = call->observer;
     if (observer)
-        wait->note = observer->waiting(wait->cond, mutex, call->caller);
+        observer->waiting(&call->watch, wait, call->caller);
     if (call->hold != RELEASES) {
         od_wait_begin(wait);
         return call->hold == FOREIGN ? release_foreign(call) : 0;
     }
-    void *note = observer ? observer->releasing(mutex, call->caller) : NULL;
+    uint64_t ticket = observer ? observer->releasing(mutex, call->caller) : 0;
     count_waiter(mutex, 1);
     od_set_owner(mutex, 0);
     od_wait_begin(wait);
-    if (observer)
-        observer->released(note, call->caller);
+    if (ticket)
+        observer->released(ticket, call->caller);
     return 0;
 }
 
-static void report_end(struct call *call)
+static void report_waking(struct call *call)
 {
     if (call->observer)
-        call->observer->waited(call->wait.note, call->wait.mutex, call->caller);
+        call->observer->woke(&call->watch);
 }
 
-static int finish(struct call *call)
+static void report_end(struct call *call, bool timed_out)
 {
-    report_end(call);
+    if (call->observer)
+        call->observer->waited(&call->watch, call->wait.contended, timed_out);
+}
+
+static int finish(struct call *call, bool timed_out)
+{
+    report_end(call, timed_out);
     if (call->hold == RELEASES) {
         count_waiter(call->wait.mutex, -1);
-        od_own(call->wait.mutex, call->caller, false);
+        od_own(call->wait.mutex, call->caller);
     }
     return call->hold == FOREIGN ? retake_foreign(call) : 0;
 }
@@ -124,8 +131,9 @@ static int finish(struct call *call)
 static void cancelled(void *argument)
 {
     struct call *call = argument;
+    report_waking(call);
     od_wait_cancel(&call->wait);
-    finish(call);
+    finish(call, false);
 }
 
 static struct od_deadline deadline_of(const struct call *call)
@@ -147,18 +155,23 @@ static int wait_on_core(struct call *call)
     call->observer = od_observer();
     call->wait = (struct od_wait){.cond = od_as_cond(call->cond),
                                   .mutex = call->hold == RELEASES ? od_as_mutex(call->mutex) : NULL,
-                                  .deadline = call->time ? &deadline : NULL};
+                                  .deadline = call->time ? &deadline : NULL,
+                                  .note = &call->watch};
     /* A wait that is signalled before it parks is a cancellation point all the same. */
     pthread_testcancel();
     int error = begin(call);
     if (error) {
+        report_waking(call);
         od_wait_cancel(&call->wait);
-        report_end(call);
+        report_end(call, false);
         return error;
     }
+    if (call->observer)
+        call->observer->resting(&call->watch);
     od_await(&call->wait, cancelled, call);
+    report_waking(call);
     int result = od_wait_end(&call->wait) ? 0 : ETIMEDOUT;
-    error = finish(call);
+    error = finish(call, result == ETIMEDOUT);
     return error ? error : result;
 }
 

@@ -9,15 +9,16 @@
 static int wait_for(struct od_mutex *mutex, const struct od_deadline *deadline, void *caller)
 {
     const struct od_observer *observer = od_observer();
+    struct od_watch watch;
     if (observer)
-        observer->blocked(mutex, caller);
-    if (od_mutex_lock_slow(mutex, deadline)) {
-        od_own(mutex, caller, true);
-        return 0;
-    }
+        observer->blocked(&watch, mutex, caller, deadline);
+    bool acquired = od_mutex_lock_slow(mutex, deadline);
     if (observer)
-        observer->timed_out(mutex, caller);
-    return ETIMEDOUT;
+        observer->unblocked(&watch, !acquired);
+    if (!acquired)
+        return ETIMEDOUT;
+    od_own(mutex, caller);
+    return 0;
 }
 
 int od_shim_lock_contended(struct od_mutex *mutex, void *caller)
@@ -27,7 +28,7 @@ int od_shim_lock_contended(struct od_mutex *mutex, void *caller)
 
 int od_shim_lock_gated(struct od_mutex *mutex, void *caller)
 {
-    od_own(mutex, caller, false);
+    od_own(mutex, caller);
     return 0;
 }
 
@@ -81,7 +82,7 @@ int od_shim_timedlock(pthread_mutex_t *mutex, clockid_t clock, const struct time
         return kind == PTHREAD_MUTEX_RECURSIVE_NP ? lock_again(core) : EDEADLK;
     if (od_unlikely(!od_lock_at_once(core)))
         return wait_until(core, clock, time, caller);
-    od_own(core, caller, false);
+    od_own(core, caller);
     return 0;
 }
 
@@ -96,7 +97,7 @@ int od_shim_trylock(pthread_mutex_t *mutex, void *caller)
         return lock_again(core);
     if (od_mutex_is_held(core) || !(od_lock_at_once(core) || od_mutex_trylock(core)))
         return EBUSY;
-    od_own(core, caller, false);
+    od_own(core, caller);
     return 0;
 }
 

@@ -4,27 +4,38 @@
 
 #include "core/cond.h"
 
+/* Room for the observer's notes on one wait, on the stack of the thread that waits. */
+struct od_watch {
+    uint64_t room[10];
+};
+
 /*
- * Every member is called, in the thread concerned. The caller is the program's return address.
- * Only the outermost level of a recursive mutex is reported.
+ * The caller is the program's return address. Only the outermost level of a recursive mutex is
+ * reported. No member may change errno, block for long, or be a cancellation point.
  */
 struct od_observer {
-    void (*blocked)(struct od_mutex *mutex, void *caller);
-    void (*timed_out)(struct od_mutex *mutex, void *caller);
-    void (*acquired)(struct od_mutex *mutex, void *caller, bool was_blocked);
+    /* Around a contended lock. After a success, `acquired` follows. */
+    void (*blocked)(struct od_watch *watch, struct od_mutex *mutex, void *caller, bool timed);
+    void (*unblocked)(struct od_watch *watch, bool timed_out);
 
-    /* What the first returns is given to the second, by when the mutex may be gone. */
-    void *(*releasing)(struct od_mutex *mutex, void *caller);
-    void (*released)(void *note, void *caller);
+    void (*acquired)(struct od_mutex *mutex, void *caller);
+
+    /* What the first returns, unless zero, is given to the second. The mutex may be gone by then.
+     */
+    uint64_t (*releasing)(struct od_mutex *mutex, void *caller);
+    void (*released)(uint64_t ticket, void *caller);
 
     /*
-     * A condvar wait is waiting, releasing, released, notified (in the signaller, if there is
-     * one), waited and acquired. The mutex is NULL, and is not reported, if it is glibc's or stays
-     * held. The condvar may be gone once notified.
+     * A condvar wait is: waiting, releasing, released, resting, woke, waited and acquired. A
+     * signaller calls `notified` with the watch at any time between waiting and waited, and the
+     * condvar may be gone from then on. The mutex is NULL, and is not reported, if it is glibc's or
+     * stays held.
      */
-    void *(*waiting)(struct od_cond *cond, struct od_mutex *mutex, void *caller);
+    void (*waiting)(struct od_watch *watch, const struct od_wait *wait, void *caller);
+    void (*resting)(struct od_watch *watch);
     od_listener_fn *notified;
-    void (*waited)(void *note, struct od_mutex *mutex, void *caller);
+    void (*woke)(struct od_watch *watch);
+    void (*waited)(struct od_watch *watch, bool contended, bool timed_out);
 };
 
 extern OD_HIDDEN const struct od_observer *_Atomic od_installed_observer;

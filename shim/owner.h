@@ -30,7 +30,7 @@ static inline void od_set_owner(struct od_mutex *mutex, int32_t owner)
 }
 
 /* Follows every acquisition that is not on the fast path. */
-static inline void od_own(struct od_mutex *mutex, void *caller, bool was_blocked)
+static inline void od_own(struct od_mutex *mutex, void *caller)
 {
     if (od_unlikely(od_owner(mutex) == OD_AT_GATE))
         od_gate_pass();
@@ -41,18 +41,18 @@ static inline void od_own(struct od_mutex *mutex, void *caller, bool was_blocked
     od_count(OD_ACQUIRES);
     const struct od_observer *observer = od_observer();
     if (observer)
-        observer->acquired(mutex, caller, was_blocked);
+        observer->acquired(mutex, caller);
 }
 
 /* Releases the last level, and leaves next_owner in the owner's place. */
 static inline void od_disown(struct od_mutex *mutex, int32_t next_owner, void *caller)
 {
     const struct od_observer *observer = od_observer();
-    void *note = observer ? observer->releasing(mutex, caller) : NULL;
+    uint64_t ticket = observer ? observer->releasing(mutex, caller) : 0;
     od_set_owner(mutex, next_owner);
     od_mutex_unlock(mutex);
-    if (observer)
-        observer->released(note, caller);
+    if (ticket)
+        observer->released(ticket, caller);
 }
 
 #endif

@@ -8,6 +8,7 @@
 #include "core/counters.h"
 #include "preload/library/environment.h"
 #include "preload/library/message.h"
+#include "preload/recorder/recorder.h"
 #include "shim/glibc.h"
 #include "shim/observer.h"
 #include "shim/thread.h"
@@ -24,7 +25,7 @@ __attribute__((constructor)) static void start(void)
 {
     int saved_errno = errno;
     od_glibc_resolve();
-    od_shim_watch_forks(NULL);
+    od_shim_watch_forks(od_recorder_forked);
 
     /* A privileged program's environment is its caller's, who must not choose what it writes. */
     od_options_from_environment(&options, getauxval(AT_SECURE) ? NULL : environ);
@@ -36,6 +37,8 @@ __attribute__((constructor)) static void start(void)
     if (options.verbose)
         od_say("version %s loaded in %.64s (pid %d), queue %s", ONDECK_VERSION,
                program_invocation_short_name, getpid(), od_discipline_names[od_config.discipline]);
+    if (options.record[0] || options.collect[0])
+        od_recorder_start(options.record[0] ? options.record : options.collect, options.record[0]);
     errno = saved_errno;
 }
 

@@ -1,0 +1,10 @@
+/* Who and when: the part of a recording's header that describes the process. */
+#ifndef ONDECK_PRELOAD_RECORDER_IDENTITY_H
+#define ONDECK_PRELOAD_RECORDER_IDENTITY_H
+
+#include "preload/recorder/format.h"
+
+/* Fills a zeroed header. Async-signal-safe. */
+void od_identify(struct od_rec_header *header);
+
+#endif

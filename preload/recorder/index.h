@@ -1,0 +1,34 @@
+/*
+ * A lock-free map from a hash to the id of an entry, in the process's own memory. Two threads may
+ * add the same thing at once; the format allows such twins.
+ */
+#ifndef ONDECK_PRELOAD_RECORDER_INDEX_H
+#define ONDECK_PRELOAD_RECORDER_INDEX_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Begins each hash, so that different sorts of thing can share the map. */
+enum od_index_sort {
+    OD_INDEX_MODULE = 1,
+    OD_INDEX_RECIPE,
+    OD_INDEX_STACK,
+    OD_INDEX_SITE,
+    OD_INDEX_CHARGE
+};
+
+static inline uint64_t od_hash(uint64_t hash, uint64_t value)
+{
+    hash = (hash * UINT64_C(0x9e3779b97f4a7c15) + value) * UINT64_C(0xd6e8feb86659fd93);
+    return hash ^ hash >> 32;
+}
+
+/* Zero if there is none. */
+uint32_t od_index_find(uint64_t hash);
+
+void od_index_add(uint64_t hash, uint32_t id);
+
+/* Makes the map, empty. False if there is no memory for it. */
+bool od_index_reset(void);
+
+#endif
