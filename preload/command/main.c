@@ -11,10 +11,16 @@ extern const struct subcommand compare_subcommand;
 extern const struct subcommand stat_subcommand;
 extern const struct subcommand record_subcommand;
 extern const struct subcommand report_subcommand;
+extern const struct subcommand top_subcommand;
 
 static const struct subcommand *const subcommands[] = {
-    &run_subcommand,    &compare_subcommand, &stat_subcommand,
-    &record_subcommand, &report_subcommand,  NULL,
+    &run_subcommand,
+    &compare_subcommand,
+    &stat_subcommand,
+    &record_subcommand,
+    &report_subcommand,
+    &top_subcommand,
+    NULL,
 };
 
 static const struct subcommand *find_subcommand(const char *name)

@@ -12,6 +12,7 @@ subdir('stat')
 subdir('record')
 subdir('profile')
 subdir('report')
+subdir('top')
 
 # The installed command finds its library by a relative path, so that the prefix can move.
 bin_parts = (get_option('prefix') / get_option('bindir')).split('/')

@@ -1,0 +1,31 @@
+/* The recording at one moment, with its waits in progress counted in. */
+#ifndef ONDECK_PRELOAD_COMMAND_TOP_SNAPSHOT_H
+#define ONDECK_PRELOAD_COMMAND_TOP_SNAPSHOT_H
+
+#include "preload/command/profile/recording.h"
+
+struct lock_totals {
+    uint32_t waiting; /* Threads, now. */
+    uint64_t waits;
+    uint64_t wait_ns;
+    uint64_t worst_ns;
+};
+
+struct snapshot {
+    struct recording recording;
+    struct lock_totals *totals; /* By lock id. */
+};
+
+/* NULL, or why it cannot be read, to be freed. */
+char *snapshot_take(struct snapshot *snapshot, const char *path);
+
+void snapshot_free(struct snapshot *snapshot);
+
+uint64_t time_waited(const struct recording *recording, const struct od_rec_wait *wait);
+
+static inline bool waits_for_mutex(const struct recording *recording, uint32_t wait_id)
+{
+    return recording->locks[recording->waits[wait_id].lock].kind == OD_REC_MUTEX;
+}
+
+#endif

@@ -1,0 +1,211 @@
+#include "preload/command/top/view.h"
+
+#include <stdlib.h>
+
+#include "preload/command/cli/figure.h"
+#include "preload/command/cli/message.h"
+#include "preload/command/cli/text.h"
+#include "preload/command/profile/naming.h"
+#include "preload/command/top/deadlock.h"
+#include "preload/command/top/process.h"
+
+enum {
+    MAX_MUTEXES = 8,
+    MAX_CONDVARS = 4,
+    MAX_THREADS = 1000
+};
+
+/* An id, to be sorted by two figures, the largest first. */
+struct ranked {
+    uint32_t id;
+    uint64_t first;
+    uint64_t second;
+};
+
+static int by_rank(const void *left, const void *right)
+{
+    const struct ranked *a = left, *b = right;
+    if (a->first != b->first)
+        return ORDER(b->first, a->first);
+    return a->second != b->second ? ORDER(b->second, a->second) : ORDER(a->id, b->id);
+}
+
+static uint64_t growth(uint64_t before, uint64_t now)
+{
+    return now > before ? now - before : 0;
+}
+
+static double per_second(const struct view *view, uint64_t amount)
+{
+    uint64_t ns = growth(view->before.recording.end_ns, view->now.recording.end_ns);
+    return ns ? (double)amount * 1e9 / (double)ns : 0;
+}
+
+static struct figure counter_rate(const struct view *view, enum od_counter counter)
+{
+    return figure_short(per_second(view, growth(view->before.recording.counters[counter],
+                                                view->now.recording.counters[counter])));
+}
+
+/* The strings below last as long as the page. */
+
+static const char *name_lock(const struct view *view, struct page *page, uint32_t id)
+{
+    const struct recording *recording = &view->now.recording;
+    char *name = pool_keep(&page->strings, lock_name(view->symbolizer, recording, id));
+    if (recording->locks[id].module)
+        return name;
+    /* Locks from one site have one name. */
+    return pool_keep(&page->strings, text_format("#%u %s", id, name));
+}
+
+static const char *name_thread(const struct view *view, struct page *page, uint32_t tid)
+{
+    return pool_keep(&page->strings, thread_label(view->pid, tid));
+}
+
+static const char *name_call(const struct view *view, struct page *page, uint32_t stack_id,
+                             uint64_t pc)
+{
+    struct stack stack = symbolize_stack(view->symbolizer, &view->now.recording, stack_id, pc);
+    pool_keep(&page->strings, stack.frames ? stack.frames : malloc(1));
+    if (stack.depth == 0)
+        return "an unknown place";
+    const struct frame *frame = past_wrappers(stack).frames[0];
+    const char *place = pool_keep(&page->strings, frame_place(frame));
+    return *place ? pool_keep(&page->strings, text_format("%s (%s)", frame->function, place))
+                  : frame->function;
+}
+
+static void write_summary(const struct view *view, struct page *page)
+{
+    const struct recording *now = &view->now.recording;
+    page_add(page, TONE_HEADING, "Process %ld, %s %s: %s", view->pid,
+             now->running ? "recording for" : "ended after",
+             figure_time((double)(now->end_ns - now->start_ns)).text, now->command);
+    page_add(page, TONE_PLAIN, "Each second: %s acquires, %s contended, %s parks, %s condvar waits",
+             counter_rate(view, OD_ACQUIRES).text, counter_rate(view, OD_CONTENDED_ACQUIRES).text,
+             counter_rate(view, OD_PARKS).text, counter_rate(view, OD_COND_WAITS).text);
+    if (!(now->flags & OD_REC_PROFILE))
+        page_add(page, TONE_PLAIN, "It collects only counters. To see locks, use 'ondeck record'.");
+    for (int table = 0; table < OD_REC_TABLE_COUNT; table++)
+        if (now->dropped[table])
+            page_add(page, TONE_ALARM, "No room for more %s: %s dropped",
+                     recording_table_names[table], figure_count(now->dropped[table]).text);
+}
+
+static void write_wait(const struct view *view, struct page *page, enum tone tone, uint32_t id)
+{
+    const struct recording *now = &view->now.recording;
+    const struct od_rec_wait *wait = &now->waits[id];
+    const struct od_rec_lock *lock = &now->locks[wait->lock];
+    const char *holder = "";
+    if (lock->kind == OD_REC_MUTEX)
+        holder =
+            lock->holder_tid
+                ? pool_keep(&page->strings,
+                            text_format(", held by %s", name_thread(view, page, lock->holder_tid)))
+                : ", which is changing hands";
+    page_add(page, tone, "%9s  %s waits for %s%s%s",
+             figure_time((double)time_waited(now, wait)).text, name_thread(view, page, wait->tid),
+             name_lock(view, page, wait->lock), holder, wait->timed ? ", with a deadline" : "");
+    page_add(page, TONE_PLAIN, "%9s    in %s", "", name_call(view, page, wait->stack, wait->pc));
+    if (tone == TONE_ALARM && lock->holder_pc)
+        page_add(page, TONE_PLAIN, "%9s    the holder took it in %s", "",
+                 name_call(view, page, 0, lock->holder_pc));
+}
+
+static void write_deadlocks(const struct view *view, struct page *page)
+{
+    const struct recording *now = &view->now.recording;
+    uint32_t *cycles = pool_keep(&page->strings, find_deadlocks(&view->before.recording, now));
+    for (size_t length; *cycles; cycles += length + 1) {
+        bool timed = false;
+        for (length = 0; cycles[length]; length++)
+            timed |= now->waits[cycles[length]].timed;
+        page_add(page, TONE_PLAIN, "%s", "");
+        if (length == 1)
+            page_add(page, TONE_ALARM, "DEADLOCK: a thread waits for a mutex that it took itself%s",
+                     timed ? ", until its deadline" : "");
+        else
+            page_add(page, TONE_ALARM, "DEADLOCK: a cycle of %zu threads%s", length,
+                     timed ? ", until a deadline breaks it" : "");
+        for (size_t i = 0; i < length; i++)
+            write_wait(view, page, TONE_ALARM, cycles[i]);
+    }
+}
+
+static struct lock_totals totals_before(const struct view *view, uint32_t id)
+{
+    return id < view->before.recording.count[OD_REC_LOCKS] ? view->before.totals[id]
+                                                           : (struct lock_totals){0};
+}
+
+static void write_locks(const struct view *view, struct page *page, enum od_rec_lock_kind kind,
+                        size_t most)
+{
+    const struct recording *now = &view->now.recording;
+    struct ranked *locks =
+        pool_keep(&page->strings, calloc(now->count[OD_REC_LOCKS], sizeof *locks));
+    size_t count = 0;
+    for (uint32_t id = 1; id < now->count[OD_REC_LOCKS]; id++) {
+        uint64_t total = view->now.totals[id].wait_ns;
+        if (now->locks[id].kind == kind)
+            locks[count++] =
+                (struct ranked){id, growth(totals_before(view, id).wait_ns, total), total};
+    }
+    qsort(locks, count, sizeof *locks, by_rank);
+    if (count == 0 && kind == OD_REC_CONDVAR)
+        return;
+
+    page_add(page, TONE_PLAIN, "%s", "");
+    page_add(page, TONE_HEADING, "%9s %5s %8s %10s %9s  %s", "WAITERS", "NOW", "WAITS/S",
+             "TOTAL WAIT", "WORST", kind == OD_REC_MUTEX ? "MUTEX" : "CONDVAR");
+    if (count == 0)
+        page_add(page, TONE_PLAIN, "  No mutex has been contended.");
+    for (size_t i = 0; i < count && i < most; i++) {
+        const struct lock_totals *totals = &view->now.totals[locks[i].id];
+        uint64_t waits = growth(totals_before(view, locks[i].id).waits, totals->waits);
+        page_add(page, TONE_PLAIN, "%9.2f %5u %8s %10s %9s  %s",
+                 per_second(view, locks[i].first) / 1e9, totals->waiting,
+                 figure_short(per_second(view, waits)).text,
+                 figure_time((double)totals->wait_ns).text,
+                 figure_time((double)totals->worst_ns).text, name_lock(view, page, locks[i].id));
+    }
+    if (count > most)
+        page_add(page, TONE_PLAIN, "%46sand %zu more", "", count - most);
+}
+
+static void write_threads(const struct view *view, struct page *page, enum od_rec_lock_kind kind)
+{
+    const struct recording *now = &view->now.recording;
+    struct ranked *waits =
+        pool_keep(&page->strings, calloc(now->count[OD_REC_WAITS], sizeof *waits));
+    size_t count = 0;
+    for (uint32_t id = 1; id < now->count[OD_REC_WAITS]; id++)
+        if (now->locks[now->waits[id].lock].kind == kind)
+            waits[count++] = (struct ranked){id, time_waited(now, &now->waits[id]), 0};
+    qsort(waits, count, sizeof *waits, by_rank);
+    if (count == 0)
+        return;
+
+    page_add(page, TONE_PLAIN, "%s", "");
+    page_add(page, TONE_HEADING, "%9s  THREADS %s", "WAITED",
+             kind == OD_REC_MUTEX ? "BLOCKED ON A MUTEX" : "WAITING ON A CONDVAR");
+    for (size_t i = 0; i < count && i < MAX_THREADS; i++)
+        write_wait(view, page, TONE_PLAIN, waits[i].id);
+    if (count > MAX_THREADS)
+        page_add(page, TONE_PLAIN, "%11sand %zu more", "", count - MAX_THREADS);
+}
+
+void view_write(const struct view *view, struct page *page)
+{
+    write_summary(view, page);
+    if (!(view->now.recording.flags & OD_REC_PROFILE))
+        return;
+    write_deadlocks(view, page);
+    write_locks(view, page, OD_REC_MUTEX, MAX_MUTEXES);
+    write_locks(view, page, OD_REC_CONDVAR, MAX_CONDVARS);
+    write_threads(view, page, OD_REC_MUTEX);
+    write_threads(view, page, OD_REC_CONDVAR);
+}
