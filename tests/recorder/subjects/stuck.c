@@ -1,0 +1,141 @@
+/* Programs that never end by themselves. */
+#include <signal.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "tests/recorder/subjects/subject.h"
+
+static pthread_mutex_t accounts = PTHREAD_MUTEX_INITIALIZER;
+static pthread_mutex_t ledger = PTHREAD_MUTEX_INITIALIZER;
+static pthread_mutex_t audit = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t settled = PTHREAD_COND_INITIALIZER;
+static pthread_barrier_t all_hold;
+
+static void announce_and_stay(void)
+{
+    print_figure("pid", (uint64_t)getpid());
+    alarm(60); /* In case the test is killed first. */
+    for (;;)
+        pause();
+}
+
+static LANDMARK void take_first(pthread_mutex_t *mutex, const char *name)
+{
+    pthread_setname_np(pthread_self(), name);
+    pthread_mutex_lock(mutex);
+    pthread_barrier_wait(&all_hold);
+}
+
+static LANDMARK void *transfer(void *unused)
+{
+    take_first(&accounts, "alice");
+    pthread_mutex_lock(&ledger);
+    return unused;
+}
+
+static LANDMARK void *post_entry(void *unused)
+{
+    take_first(&ledger, "bob");
+    pthread_mutex_lock(&audit);
+    return unused;
+}
+
+static LANDMARK void *review(void *closes_cycle)
+{
+    take_first(&audit, "eve\033[31m");
+    if (closes_cycle)
+        pthread_mutex_lock(&accounts);
+    pause();
+    return NULL;
+}
+
+static void queue_up(void *closes_cycle)
+{
+    pthread_barrier_init(&all_hold, NULL, 3);
+    start(transfer, NULL);
+    start(post_entry, NULL);
+    start(review, closes_cycle);
+    await_waiter(&ledger);
+    await_waiter(&audit);
+    if (closes_cycle)
+        await_waiter(&accounts);
+    start(pass_through, &ledger); /* Stuck behind the cycle, and no part of it. */
+    announce_and_stay();
+}
+
+static void deadlock(void)
+{
+    queue_up(&all_hold);
+}
+
+static void chain(void)
+{
+    queue_up(NULL);
+}
+
+static LANDMARK void *await_settlement(void *unused)
+{
+    pthread_mutex_lock(&ledger);
+    take_first(&accounts, "alice");
+    for (;;)
+        pthread_cond_wait(&settled, &accounts);
+    return unused;
+}
+
+static LANDMARK void *settle(void *unused)
+{
+    pthread_setname_np(pthread_self(), "bob");
+    pthread_barrier_wait(&all_hold);
+    pthread_mutex_lock(&accounts);
+    sleep_for(50 * MILLISECOND);
+    pthread_cond_signal(&settled);
+    pthread_mutex_lock(&ledger);
+    return unused;
+}
+
+/* The waiter is moved to the mutex's queue in its sleep, and so closes the cycle. */
+static void morphed_deadlock(void)
+{
+    pthread_barrier_init(&all_hold, NULL, 2);
+    start(await_settlement, NULL);
+    start(settle, NULL);
+    await_waiter(&ledger);
+    await_waiter(&accounts);
+    announce_and_stay();
+}
+
+static _Atomic uint64_t began_sum;
+static _Atomic int began_count;
+
+static LANDMARK void *doomed(void *unused)
+{
+    began_sum += now();
+    began_count++;
+    pthread_mutex_lock(&ledger);
+    return unused;
+}
+
+static LANDMARK void never_lets_go(void)
+{
+    pthread_mutex_lock(&ledger);
+    for (int i = 0; i < 3; i++)
+        start(doomed, NULL);
+    while (began_count < 3)
+        sleep_for(MILLISECOND);
+    for (int i = 0; i < 3; i++)
+        sleep_for(500 * MILLISECOND);
+}
+
+/* Dies with all of its contention still in progress. */
+static void killed(void)
+{
+    never_lets_go();
+    print_figure("waited", 3 * now() - began_sum);
+    raise(SIGKILL);
+}
+
+const struct scenario stuck_scenarios[] = {{"deadlock", deadlock},
+                                           {"chain", chain},
+                                           {"morphed-deadlock", morphed_deadlock},
+                                           {"killed", killed},
+                                           {0}};

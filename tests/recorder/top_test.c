@@ -1,0 +1,62 @@
+#include "tests/recorder/harness.h"
+
+SUITE(top);
+
+/* Runs a command, in which $pid is `ondeck record`'s, once the scenario is stuck. */
+static void while_stuck(const char *scenario, const char *command)
+{
+    MUST_RUN("mkfifo ready; \"$ONDECK\" record -o data -- \"$SUBJECT\" %s >ready 2>log & pid=$!; "
+             "read -r _ subject <ready; (%s); status=$?; kill -9 $subject; wait; exit $status",
+             scenario, command);
+}
+
+/* Cuts the output down to the cycle, with N for each number. */
+#define CYCLE " | sed -n '/^DEADLOCK/,/^$/p' | sed -E 's/[0-9]+ \\(/N (/g'"
+
+Test(top, shows_a_deadlock_as_its_cycle)
+{
+    while_stuck("deadlock", "\"$ONDECK\" top --once $subject" CYCLE);
+    EXPECT_OUTPUT("DEADLOCK: a cycle of 3 threads\n");
+    EXPECT_OUTPUT("N (alice) waits for ledger, held by N (bob)\n");
+    EXPECT_OUTPUT("N (bob) waits for audit, held by N (eve\\x1b[31m)\n");
+    EXPECT_OUTPUT("N (eve\\x1b[31m) waits for accounts, held by N (alice)\n");
+    EXPECT_OUTPUT("in transfer (stuck.c:");
+    EXPECT_OUTPUT("the holder took it in take_first (stuck.c:");
+    cr_expect_null(strstr(output, "pass_through"), "%s", output);
+}
+
+Test(top, sees_a_morphed_waiter_in_a_cycle)
+{
+    while_stuck("morphed-deadlock", "\"$ONDECK\" top --once $subject" CYCLE);
+    EXPECT_OUTPUT("N (alice) waits for accounts, held by N (bob)\n");
+    EXPECT_OUTPUT("N (bob) waits for ledger, held by N (alice)\n");
+}
+
+Test(top, a_chain_is_no_deadlock)
+{
+    while_stuck("chain", "\"$ONDECK\" top --once $pid");
+    EXPECT_OUTPUT("(bob) waits for audit, held by ");
+    EXPECT_OUTPUT("     1.00     1 ");
+    cr_expect_null(strstr(output, "DEADLOCK"), "%s", output);
+}
+
+Test(top, draws_on_a_terminal_until_told_to_quit)
+{
+    while_stuck("deadlock",
+                "export subject; t='tmux -S socket -f /dev/null'; trap '$t kill-server' EXIT; "
+                "$t new -d -x 100 -y 30 '\"$ONDECK\" top $subject; echo status $?; sleep 60'; "
+                "await() { for i in $(seq 400); do $t capture-pane -p | grep -q \"$1\" && return; "
+                "sleep 0.1; done; exit 1; }; "
+                "await 'q quit'; $t capture-pane -p; $t send q; await 'status 0'");
+    EXPECT_OUTPUT("DEADLOCK: a cycle of 3 threads");
+}
+
+Test(top, says_why_it_cannot_watch)
+{
+    cr_expect_eq(shell("exec \"$ONDECK\" top --once $$"), 1);
+    EXPECT_OUTPUT("is not recording");
+    cr_expect_eq(shell("\"$ONDECK\" top --once 99999999"), 1);
+    EXPECT_OUTPUT("there is no process 99999999");
+    cr_expect_eq(shell("\"$ONDECK\" top 12x"), 2);
+    EXPECT_OUTPUT("'12x' is not a PID");
+}
