@@ -141,7 +141,6 @@ static void print_stacks(FILE *stream, struct lock *lock, enum stack_kind kind,
 {
     fprintf(stream, "<section><h4>%s</h4>\n",
             kind == STACKS_HOLDERS ? "Holders, by the wait they caused" : "Waiters");
-    html_flame_graph(stream, (struct ranking){.locks = lock, .count = 1}, kind);
     struct blames blames = blames_abridged(blames_for(lock, kind), view->depth);
     fputs("<table class=\"stacks\">\n", stream);
     for (size_t i = 0; i < blames.count && i < STACKS_LISTED; i++) {
@@ -154,7 +153,9 @@ static void print_stacks(FILE *stream, struct lock *lock, enum stack_kind kind,
             print_frame(stream, blame->stack.frames[j]);
         fputc('\n', stream);
     }
-    fputs("</table></section>\n", stream);
+    fputs("</table>\n", stream);
+    html_flame_graph(stream, (struct ranking){.locks = lock, .count = 1}, kind);
+    fputs("</section>\n", stream);
     free(blames.items);
 }
 

@@ -50,7 +50,7 @@ const char page_style[] =
     "td { border-top: 1px solid var(--rule); }\n"
     ".text { text-align: left; }\n"
     ".wide { width: 100%; min-width: 200px; white-space: normal; overflow-wrap: anywhere; }\n"
-    ".stacks { margin-top: 10px; }\n"
+    ".stacks { margin: 10px 0; }\n"
     ".stacks td { padding-left: 0; vertical-align: top; }\n"
     ".stacks div:first-child code { font-weight: 700; }\n"
     ".stacks small { display: inline-block; }\n"
@@ -60,7 +60,8 @@ const char page_style[] =
     /* Histograms. */
     ".histogram { display: flex; gap: 1px; border-bottom: 1px solid var(--rule); }\n"
     ".histogram div { position: relative; flex: 1; }\n"
-    ".histogram i { position: absolute; bottom: 0; width: 100%; min-height: 2px; background:\n"
+    ".histogram i { position: absolute; inset: auto 0 0; width: 100%; min-height: 2px; "
+    "background:\n"
     "  var(--accent); }\n"
     ".histogram b, .histogram span { position: absolute; color: var(--faint); font: 11px\n"
     "  system-ui, sans-serif; }\n"

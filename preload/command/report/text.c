@@ -77,8 +77,11 @@ static void print_row(FILE *stream, const struct ranking *ranking, size_t index)
                  lock->open_ended ? "+" : "");
     /* Only absurd figures overrun their columns. */
     int room = WIDTH - used - 1 - (int)strlen(count);
+    size_t columns = room > 8 ? (size_t)room : 8;
+    /* Of a site that does not fit, the function says more than the place. */
+    bool bare = !lock->module && lock->site && strlen(lock->name) > columns;
     fputc(' ', stream);
-    print_name(stream, lock->name, room > 8 ? (size_t)room : 8);
+    print_name(stream, bare ? lock->site->function : lock->name, columns);
     fprintf(stream, "%s\n", count);
 }
 
