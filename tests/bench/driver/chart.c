@@ -11,7 +11,8 @@ enum {
     PLOT_RIGHT = 735,
     PLOT_TOP = 92,
     ROW_HEIGHT = 24,
-    FOOT = 58
+    FOOT = 58,
+    MAX_TICKS = 9
 };
 
 #define FASTER "#1f6fb2"
@@ -96,12 +97,15 @@ static void draw_axis(const struct chart *chart)
     for (int y = PLOT_TOP; y < chart->bottom; y += 2 * ROW_HEIGHT)
         fprintf(chart->file, "<rect x='%d' y='%d' width='%d' height='%d' fill='#f4f6f8'/>\n",
                 MARGIN / 2, y, WIDTH - MARGIN, ROW_HEIGHT);
+    int stride = 1 + (chart->most_power - chart->least_power) / MAX_TICKS;
     for (int power = chart->least_power; power <= chart->most_power; power++) {
+        if (power % stride != 0)
+            continue;
         double x = x_of(chart, exp2(power));
         fprintf(chart->file, "<path d='M%.1f %dV%d' stroke='%s'/>\n", x, PLOT_TOP, chart->bottom,
                 power ? "#d8dee4" : MUTED);
         draw_text(chart->file, x, PLOT_TOP - 8, "text-anchor='middle' fill='" MUTED "'",
-                  power ? text("%.3g×", exp2(power)).s : "glibc");
+                  power ? text(power < 0 ? "%.2g×" : "%.0f×", exp2(power)).s : "glibc");
     }
 }
 
