@@ -47,3 +47,8 @@ foreach needed : command_dependencies
   endif
 endforeach
 summary('ondeck command', build_command, bool_yn: true)
+
+if build_command
+  install_data('completion.bash', rename: 'ondeck',
+               install_dir: get_option('datadir') / 'bash-completion/completions')
+endif

@@ -5,6 +5,20 @@
 #include "preload/command/cli/style.h"
 #include "preload/command/cli/text.h"
 
+static bool status_shown;
+
+void status_drawn(void)
+{
+    status_shown = true;
+}
+
+void erase_status(void)
+{
+    if (status_shown)
+        fputs("\r\033[K", stderr);
+    status_shown = false;
+}
+
 void out_of_memory(void)
 {
     fputs("ondeck: out of memory\n", stderr);
@@ -24,6 +38,7 @@ void print_message(const char *label, const char *format, va_list values)
     if (vasprintf(&raw, format, values) < 0)
         out_of_memory();
     char *safe = text_escape(raw);
+    erase_status();
     if (*label)
         fprintf(stderr, "ondeck: %s%s:%s %s\n", style(stderr, STYLE_YELLOW), label,
                 style(stderr, STYLE_PLAIN), safe);

@@ -19,6 +19,10 @@ void print_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void print_message(const char *label, const char *format, va_list values)
     __attribute__((format(printf, 2, 0)));
 
+/* Says that the terminal's last line shows progress, which the next message must erase. */
+void status_drawn(void);
+void erase_status(void);
+
 _Noreturn void out_of_memory(void);
 
 /* Wraps an allocation, and exits if it failed. */

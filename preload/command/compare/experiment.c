@@ -40,7 +40,6 @@ static int explain(const struct turn *turn, const char *subject, const struct ou
         return 0;
     if (outcome->ending == TRIAL_NOT_STARTED)
         return outcome->code;
-    progress_clear();
     if (outcome->ending == TRIAL_INTERRUPTED) {
         print_error("interrupted in %s", turn->label);
         return -outcome->code;
@@ -85,7 +84,6 @@ static int read_metric(struct turn *turn, const struct outcome *outcome)
         if (!isnan(figure))
             return 0;
     }
-    progress_clear();
     print_error("in %s, --metric '%s' %s", turn->label, turn->comparison->pattern,
                 problem ? problem : "matched nothing in the command's output");
     free(problem);
@@ -217,7 +215,7 @@ int run_experiment(struct comparison *comparison)
         if (status != 0)
             return status;
     }
-    progress_clear();
+    erase_status();
 
     comparison->unreachable =
         hindered && !comparison->against && comparison->warmups && !comparison->totals.processes;

@@ -97,10 +97,18 @@ static double only_number(const char *text)
     return found == 1 ? number : NAN;
 }
 
-static double read_figure(const char *start, size_t length, char **problem)
+/* A group must hold nothing else: a unit or a scale could differ between runs, and be lost. */
+static double bare_number(const char *text)
+{
+    text += strspn(text, " \t");
+    double number = starts_number(text) ? read_number(&text) : NAN;
+    return text[strspn(text, " \t.,;")] ? NAN : number;
+}
+
+static double read_figure(const char *start, size_t length, bool is_group, char **problem)
 {
     char *text = must(strndup(start, length));
-    double figure = only_number(text);
+    double figure = is_group ? bare_number(text) : only_number(text);
     if (isnan(figure))
         *problem = text_format("matched '%.80s', which is not one number; put the figure alone in "
                                "the first parentheses",
@@ -118,11 +126,12 @@ double metric_find(const struct metric *metric, const char *output, size_t lengt
     const PCRE2_SIZE *spans = pcre2_get_ovector_pointer(match);
     const char *figure = NULL;
     size_t figure_length = 0;
+    size_t group = 0;
     int groups = 0;
     for (size_t from = 0; (groups = pcre2_match(metric->code, (PCRE2_SPTR)output, length, from,
                                                 PCRE2_NOTEMPTY, match, NULL)) > 0;) {
         /* The first group that took part, or else the whole match. */
-        size_t group = groups > 1;
+        group = groups > 1;
         while (spans[2 * group] == PCRE2_UNSET)
             group++;
         figure = output + spans[2 * group];
@@ -133,5 +142,5 @@ double metric_find(const struct metric *metric, const char *output, size_t lengt
     *problem = NULL;
     if (groups != PCRE2_ERROR_NOMATCH && groups != PCRE2_ERROR_BADOFFSET)
         *problem = library_problem("could not be matched", groups);
-    return figure && !*problem ? read_figure(figure, figure_length, problem) : NAN;
+    return figure && !*problem ? read_figure(figure, figure_length, group > 0, problem) : NAN;
 }

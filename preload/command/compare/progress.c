@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "preload/command/cli/message.h"
 #include "preload/command/cli/style.h"
 #include "preload/command/cli/text.h"
 
@@ -22,14 +23,8 @@ void progress_show(const char *label, size_t done, size_t total, double elapsed_
     char *fitted = text_fit(words, room > 3 ? (size_t)room : 3);
     fprintf(stderr, "\r[%s", style(stderr, STYLE_CYAN));
     print_bar(stderr, (double)done / (double)total, BAR_COLUMNS);
-    /* The cursor goes home, where any message will overwrite the line. */
-    fprintf(stderr, "%s] %s\033[K\r", style(stderr, STYLE_PLAIN), fitted);
+    fprintf(stderr, "%s] %s\033[K", style(stderr, STYLE_PLAIN), fitted);
+    status_drawn();
     free(fitted);
     free(words);
-}
-
-void progress_clear(void)
-{
-    if (is_terminal(stderr))
-        fputs("\r\033[K", stderr);
 }

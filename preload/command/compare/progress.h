@@ -4,8 +4,7 @@
 
 #include <stddef.h>
 
-/* The label must be safe for a terminal. */
+/* The label must be safe for a terminal. erase_status, or any message, removes the line. */
 void progress_show(const char *label, size_t done, size_t total, double elapsed_ns);
-void progress_clear(void);
 
 #endif
