@@ -52,8 +52,10 @@ static void print_measure(const struct table *table, enum measure measure)
         print_padded(stream, deviation_figure(spreads[i], unicode_allowed() ? "±" : "+-").text, 9);
         fputs(style(stream, i == 0 ? STYLE_DIM : STYLE_CYAN), stream);
         double columns = largest > 0 ? spreads[i].mean / largest * table->bar_columns : 0;
-        if (columns > 0) /* Only as wide as the bar, so that no line ends in a run of spaces. */
-            print_bar(stream, columns / ceil(columns), (int)ceil(columns));
+        /* Only as wide as the bar, so that no line ends in spaces. */
+        double whole = unicode_allowed() ? ceil(columns - 1.0 / 16) : round(columns);
+        if (whole > 0)
+            print_bar(stream, columns / whole, (int)whole);
         fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
     }
     if (comparison->swept)
