@@ -1,0 +1,61 @@
+#include "tests/schedule/explore.h"
+
+#include <criterion/criterion.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdlib.h>
+
+#include "core/counters.h"
+#include "tests/schedule/dice.h"
+#include "tests/schedule/scheduler.h"
+#include "tests/schedule/world.h"
+
+static uint64_t setting(const char *name, uint64_t otherwise)
+{
+    const char *text = getenv(name);
+    if (!text)
+        return otherwise;
+    char *end;
+    errno = 0;
+    uint64_t value = strtoull(text, &end, 10);
+    cr_assert(*text >= '0' && *text <= '9' && !*end && !errno, "%s is not a number", name);
+    return value;
+}
+
+static void crashed(int number)
+{
+    if (sim_current != SIM_NOBODY)
+        sim_fail(number == SIGSEGV ? "access to a destroyed object, or through a bad pointer"
+                                   : "an assertion of the core failed");
+}
+
+static const char *run_seed(void (*scenario)(void), uint64_t seed)
+{
+    dice_state = seed;
+    sim_reset();
+    world_reset();
+    scenario();
+    const char *failure = sim_run();
+    return failure ? failure : world_leftovers();
+}
+
+void explore(void (*scenario)(void), unsigned seeds, unsigned reaches)
+{
+    struct sigaction action = {.sa_handler = crashed, .sa_flags = (int)SA_RESETHAND};
+    sigaction(SIGSEGV, &action, NULL);
+    sigaction(SIGABRT, &action, NULL);
+
+    sim_tracing = getenv("SCHEDULE_SEED");
+    uint64_t first = setting("SCHEDULE_SEED", setting("SCHEDULE_FIRST", 1));
+    uint64_t count = sim_tracing ? 1 : seeds * setting("SCHEDULE_SCALE", 1);
+    for (uint64_t seed = first; seed - first < count; seed++) {
+        const char *failure = run_seed(scenario, seed);
+        if (failure)
+            cr_assert_fail("%s. Replay with SCHEDULE_SEED=%" PRIu64 " and --filter %s/%s", failure,
+                           seed, criterion_current_test->category, criterion_current_test->name);
+    }
+    for (enum od_counter counter = 0; counter < OD_COUNTER_COUNT && !sim_tracing; counter++)
+        if (reaches & REACHES(counter))
+            cr_expect(od_counted(counter) > 0, "no seed had any %s", od_counter_info[counter].name);
+}

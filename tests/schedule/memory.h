@@ -1,0 +1,22 @@
+/* Simulated memory: the atomics of atomics.h, with an x86 store buffer for each thread. */
+#ifndef ONDECK_TESTS_SCHEDULE_MEMORY_H
+#define ONDECK_TESTS_SCHEDULE_MEMORY_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Empties the buffers, and chooses how long stores linger and how often a weak CAS fails. */
+void memory_reset(void);
+
+/* The watcher is called whenever a thread's write becomes visible to all. */
+void memory_watch(void (*watcher)(int thread));
+
+/* What is visible to all, read without a step. */
+uint64_t memory_peek(const void *address, size_t size);
+#define PEEK(object) memory_peek(&(object), sizeof(object))
+
+void memory_drain_some(int threads);
+void memory_drain_own(void);
+void memory_drain_all(void);
+
+#endif

@@ -1,0 +1,175 @@
+/* Scenarios with mutexes alone. */
+#include <criterion/criterion.h>
+
+#include "core/mutex.h"
+#include "tests/schedule/calls.h"
+#include "tests/schedule/dice.h"
+#include "tests/schedule/explore.h"
+#include "tests/schedule/scheduler.h"
+
+TestSuite(mutex);
+
+enum {
+    CONTENTION = REACHES(OD_PARKS) | REACHES(OD_UNPARKS) | REACHES(OD_SPINS_WON) |
+                 REACHES(OD_FUTILE_WAKEUPS) | REACHES(OD_DIRECT_HANDOFFS) |
+                 REACHES(OD_RESPONSIBLE_RECHECKS)
+};
+
+static unsigned spawn_several(void (*body)(void))
+{
+    unsigned threads = ONE_OF(2, 3, 3, 4, 4, 5);
+    for (unsigned i = 0; i < threads; i++)
+        spawn(body);
+    return threads;
+}
+
+static void only_lock(void)
+{
+    for (unsigned rounds = 1 + roll(3); rounds > 0; rounds--) {
+        lock(world_mutex[0]);
+        dawdle();
+        unlock(world_mutex[0]);
+    }
+}
+
+static void locks(void)
+{
+    spawn_several(only_lock);
+}
+
+Test(mutex, locks)
+{
+    explore(locks, 20000, CONTENTION);
+}
+
+static void visit(struct od_mutex *mutex)
+{
+    if (!try_any_lock(mutex))
+        return;
+    dawdle();
+    unlock(mutex);
+}
+
+static void lock_in_any_way(void)
+{
+    for (unsigned rounds = 1 + roll(3); rounds > 0; rounds--)
+        visit(world_mutex[0]);
+}
+
+static void timeouts(void)
+{
+    spawn_several(lock_in_any_way);
+}
+
+Test(mutex, timeouts)
+{
+    explore(timeouts, 40000, CONTENTION | REACHES(OD_TIMEOUTS));
+}
+
+static unsigned references;
+
+static void give_up(void)
+{
+    for (unsigned rounds = 1 + roll(2); rounds > 0; rounds--)
+        time_out_on(world_mutex[0]);
+    references--;
+}
+
+/* Or the queue of a mutex that is held for long would grow without bound. */
+static void outlast_all(void)
+{
+    lock(world_mutex[0]);
+    references = spawn_several(give_up);
+    while (references > 0)
+        od_futex_sleep(od_futex_wait, OD_MILLISECOND);
+    sim_check(!od_mutex_has_waiters(world_mutex[0]), "a timed lock left its event in the queue");
+    unlock(world_mutex[0]);
+}
+
+static void timeouts_leave_nothing(void)
+{
+    spawn(outlast_all);
+}
+
+Test(mutex, timeouts_leave_nothing)
+{
+    explore(timeouts_leave_nothing, 8000, REACHES(OD_TIMEOUTS));
+}
+
+/* An event moves from one mutex to the other while threads still hold old pointers to it. */
+static void lock_either_or_both(void)
+{
+    for (unsigned rounds = 2 + roll(3); rounds > 0; rounds--) {
+        bool nests = one_in(4) && try_any_lock(world_mutex[0]);
+        visit(world_mutex[nests ? 1 : roll(2)]);
+        if (nests)
+            unlock(world_mutex[0]);
+    }
+}
+
+static void two_mutexes(void)
+{
+    spawn_several(lock_either_or_both);
+}
+
+Test(mutex, two_mutexes)
+{
+    explore(two_mutexes, 10000, CONTENTION | REACHES(OD_TIMEOUTS));
+}
+
+static void hammer(void)
+{
+    for (unsigned rounds = 20 + roll(80); rounds > 0; rounds--) {
+        lock(world_mutex[0]);
+        if (one_in(32))
+            dawdle();
+        unlock(world_mutex[0]);
+    }
+}
+
+/* The heir lifts the fence and polls. */
+static void saturation(void)
+{
+    spawn(hammer);
+    spawn(hammer);
+    for (unsigned others = roll(3); others > 0; others--)
+        spawn(one_in(4) ? hammer : lock_in_any_way);
+}
+
+Test(mutex, saturation)
+{
+    explore(saturation, 4000, CONTENTION);
+}
+
+static void drop_reference(void)
+{
+    if (one_in(2))
+        visit(world_mutex[0]);
+    any_lock(world_mutex[0]);
+    bool last = --references == 0;
+    dawdle();
+    unlock(world_mutex[0]);
+    if (last)
+        world_destroy(world_mutex[0]);
+}
+
+static void destroy_after_unlock(void)
+{
+    references = spawn_several(drop_reference);
+}
+
+Test(mutex, destroy_after_unlock)
+{
+    explore(destroy_after_unlock, 20000, CONTENTION);
+}
+
+static void frozen_thread(void)
+{
+    sim_freeze(spawn(lock_in_any_way), holds_no_mutex);
+    spawn_several(one_in(16) ? hammer : lock_in_any_way);
+}
+
+Test(mutex, frozen_thread)
+{
+    explore(frozen_thread, 15000, CONTENTION);
+}

@@ -1,0 +1,207 @@
+#include "tests/schedule/world.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "core/config.h"
+#include "core/counters.h"
+#include "core/mutex.h"
+#include "core/slab.h"
+#include "tests/schedule/dice.h"
+#include "tests/schedule/memory.h"
+#include "tests/schedule/scheduler.h"
+
+enum {
+    EVENTS = 12,
+    PAGES = 2 * WORLD_OBJECTS
+};
+
+/* The core hashes addresses, so a seed repeats only if they do. */
+#define ARENA_ADDRESS ((void *)0x200000000)
+
+struct od_mutex *world_mutex[WORLD_OBJECTS];
+struct od_cond *world_cond[WORLD_OBJECTS];
+
+static char *arena; /* A page for each object, mutexes first. */
+static size_t page_size;
+static bool destroyed[PAGES];
+static int holder[WORLD_OBJECTS];
+
+static struct od_event *events[EVENTS];
+static int events_out;
+static unsigned no_memory_odds;
+
+struct od_event *__real_od_slab_allocate(void);
+struct od_event *__wrap_od_slab_allocate(void);
+void __real_od_slab_recycle(struct od_event *event);
+void __wrap_od_slab_recycle(struct od_event *event);
+void __real_od_count_by(enum od_counter counter, int64_t amount);
+void __wrap_od_count_by(enum od_counter counter, int64_t amount);
+
+/* The slab never grows after the start, as that could not be undone for the next seed. */
+struct od_event *__wrap_od_slab_allocate(void)
+{
+    if (events_out == EVENTS || one_in(no_memory_odds))
+        return NULL;
+    events_out++;
+    return __real_od_slab_allocate();
+}
+
+void __wrap_od_slab_recycle(struct od_event *event)
+{
+    __real_od_slab_recycle(event);
+    events_out--;
+}
+
+/* Counting is no part of the protocol, and would use up most of the preemptions. */
+void __wrap_od_count_by(enum od_counter counter, int64_t amount)
+{
+    int thread = sim_current;
+    sim_current = SIM_NOBODY;
+    __real_od_count_by(counter, amount);
+    sim_current = thread;
+}
+
+static size_t page_of(const void *object)
+{
+    return (size_t)((const char *)object - arena) / page_size;
+}
+
+int world_holder(const struct od_mutex *mutex)
+{
+    return holder[page_of(mutex)];
+}
+
+static void check_mutex(int number, int writer)
+{
+    struct od_mutex *mutex = world_mutex[number];
+    uint64_t word = destroyed[number] ? 0 : PEEK(mutex->word);
+    if (!(word & OD_LOCKED)) {
+        sim_check(holder[number] == SIM_NOBODY || holder[number] == writer,
+                  "a thread released a mutex that another held");
+        holder[number] = SIM_NOBODY;
+    } else if (holder[number] == SIM_NOBODY) {
+        holder[number] = writer;
+    }
+
+    int heirs = 0;
+    for (int i = 0; i < EVENTS; i++)
+        heirs += *(const uintptr_t *)&events[i]->state == od_heir_of(mutex);
+    sim_check(heirs <= 1, "two heirs");
+    sim_check((word & OD_HEIR) || !heirs, "an heir without the HEIR bit");
+    sim_check((word & OD_HEIR) || !(word & OD_RESERVED), "reserved for nobody");
+}
+
+static void check_mutexes(int writer)
+{
+    for (int number = 0; number < WORLD_OBJECTS; number++)
+        check_mutex(number, writer);
+}
+
+static void create(void)
+{
+    page_size = (size_t)sysconf(_SC_PAGESIZE);
+    arena = mmap(ARENA_ADDRESS, PAGES * page_size, PROT_READ | PROT_WRITE,
+                 MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (arena == MAP_FAILED)
+        abort();
+    for (size_t i = 0; i < WORLD_OBJECTS; i++) {
+        world_mutex[i] = (struct od_mutex *)(arena + i * page_size);
+        world_cond[i] = (struct od_cond *)(arena + (WORLD_OBJECTS + i) * page_size);
+    }
+    od_thread_refresh();
+    for (int i = 0; i < EVENTS; i++)
+        events[i] = __real_od_slab_allocate();
+    memory_watch(check_mutexes);
+}
+
+static void choose_options(void)
+{
+    od_config = (struct od_config)OD_CONFIG_DEFAULT;
+    od_config.discipline = roll(OD_DISCIPLINE_COUNT);
+    od_config.one_processor = one_in(8);
+    if (!one_in(4))
+        od_config.spin_ns = ONE_OF(0, 0, 1500, 6000);
+    if (!one_in(4))
+        od_config.fairness_ns = one_in(4) ? OD_NEVER : ONE_OF(0, 0, 5000);
+    if (one_in(3))
+        od_config.frozen_ns = roll_magnitude(16);
+    no_memory_odds = ONE_OF(0, 0, 0, 0, 0, 3);
+    SIM_TRACE("discipline %d, spin %" PRIu64 ", fairness %" PRIu64 ", one processor %d",
+              od_config.discipline, od_config.spin_ns, od_config.fairness_ns,
+              od_config.one_processor);
+}
+
+/* What an unlock does depends on the count of releases, at powers of two above all. */
+static void give_a_past(struct od_mutex *mutex)
+{
+    for (int left = (1 << ONE_OF(0, 0, 4, 5, 6, 8)) - 1 - (int)roll(6); left > 0; left--) {
+        od_mutex_lock(mutex, NULL);
+        od_mutex_unlock(mutex);
+    }
+    if (one_in(2))
+        od_word_change(mutex, 0, OD_FENCED);
+}
+
+void world_reset(void)
+{
+    if (!arena)
+        create();
+    for (size_t page = 0; page < PAGES; page++) {
+        if (destroyed[page] &&
+            mprotect(arena + page * page_size, page_size, PROT_READ | PROT_WRITE))
+            abort();
+        destroyed[page] = false;
+    }
+    for (int i = 0; i < EVENTS; i++) {
+        *events[i] = (struct od_event){.index = events[i]->index};
+        __real_od_slab_recycle(events[i]);
+    }
+    choose_options();
+    od_self.stamp = ONE_OF(1, 1, 1, 2); /* In a forked child, a zero word is out of date. */
+    for (int i = 0; i < WORLD_OBJECTS; i++) {
+        memset(world_mutex[i], 0, sizeof *world_mutex[i]);
+        memset(world_cond[i], 0, sizeof *world_cond[i]);
+        holder[i] = SIM_NOBODY;
+    }
+    give_a_past(world_mutex[0]);
+}
+
+void world_destroy(void *object)
+{
+    sim_step();
+    memory_drain_own();
+    SIM_TRACE("destroys %p", object);
+    destroyed[page_of(object)] = true;
+    if (mprotect(object, page_size, PROT_NONE))
+        abort();
+}
+
+/* Empties the free list, which the next run fills in a known order. */
+static bool all_events_are_free(void)
+{
+    if (events_out != 0)
+        return false;
+    uint32_t seen = 0;
+    for (int i = 0; i < EVENTS; i++) {
+        struct od_event *event = __real_od_slab_allocate();
+        if (od_event_state(event) == OD_IDLE)
+            seen |= 1U << (event->index - 1);
+    }
+    return seen == (1U << EVENTS) - 1;
+}
+
+const char *world_leftovers(void)
+{
+    for (int i = 0; i < WORLD_OBJECTS; i++) {
+        uint64_t busy = OD_LOCK_BYTE | OD_WAITERS | OD_ASLEEP | OD_GUARD | OD_SPINNERS;
+        if (!destroyed[i] && (PEEK(world_mutex[i]->word) & busy))
+            return "a mutex's word is not idle at the end";
+        if (!destroyed[WORLD_OBJECTS + i] && !od_wait_set_is_empty(world_cond[i]))
+            return "a wait set is not empty at the end";
+    }
+    return all_events_are_free() ? NULL : "an event was leaked, or freed twice";
+}

@@ -1,0 +1,26 @@
+/* The mutexes, condvars and events of one run, and what must hold of them at every step. */
+#ifndef ONDECK_TESTS_SCHEDULE_WORLD_H
+#define ONDECK_TESTS_SCHEDULE_WORLD_H
+
+#include "core/cond.h"
+
+enum {
+    WORLD_OBJECTS = 2
+};
+
+extern struct od_mutex *world_mutex[WORLD_OBJECTS];
+extern struct od_cond *world_cond[WORLD_OBJECTS];
+
+/* Chooses the options and each mutex's past. Nothing remains of the run before. */
+void world_reset(void);
+
+/* The thread that has set the mutex's lock byte, or SIM_NOBODY. */
+int world_holder(const struct od_mutex *mutex);
+
+/* Makes any further access to a mutex or condvar fault. */
+void world_destroy(void *object);
+
+/* NULL if all that is left is idle, and otherwise what is not. */
+const char *world_leftovers(void);
+
+#endif
