@@ -1,4 +1,9 @@
 /* Condvar waits are cancellation points that relock first; locking is not one. */
+#include <signal.h>
+#include <sys/syscall.h>
+#include <ucontext.h>
+#include <unistd.h>
+
 #include "tests/dropin/harness/crowd.h"
 
 #define TOPIC "cancellation"
@@ -143,6 +148,49 @@ MONITOR_CASE(cancelled_waiter_swallows_no_signal, KIND(DEFAULT) | KIND(SHARED))
         SIGNAL(m);
         CHECK_EQUAL(task_join(&waiters[!victim]), 0);
     }
+}
+
+/* The signal that glibc cancels with. Its own calls refuse to block it. */
+static const uint64_t cancel_signal = UINT64_C(1) << (__SIGRTMIN - 1);
+static atomic_bool delivered, in_protected_section;
+
+static void let_cancel_signal_in(int signal_number, siginfo_t *info, void *context)
+{
+    (void)signal_number, (void)info;
+    *(uint64_t *)&((ucontext_t *)context)->uc_sigmask &= ~cancel_signal;
+    delivered = true;
+}
+
+static int wait_then_disable_cancel(void *monitor)
+{
+    syscall(SYS_rt_sigprocmask, SIG_BLOCK, &cancel_signal, NULL, sizeof cancel_signal);
+    step_wait(monitor);
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    in_protected_section = true;
+    while (!delivered)
+        sleep_for(50 * MS);
+    in_protected_section = false;
+    return 0;
+}
+
+/* A cancellation is sent to a waiter, and is slow to arrive: it may end the wait, or stay pending,
+ * but must not strike once the thread has gone on and disabled cancellation. */
+CASE(in_flight_when_the_wait_ends)
+{
+    skip_under_qemu("the emulator renumbers the cancellation signal");
+    struct monitor m;
+    struct task waiter;
+    struct sigaction action = {.sa_sigaction = let_cancel_signal_in, .sa_flags = SA_SIGINFO};
+    CHECK(sigaction(SIGUSR1, &action, NULL) == 0);
+    monitor_init(&m, DEFAULT, COND_DEFAULT);
+    start_waiter(&waiter, wait_then_disable_cancel, &m);
+    pthread_cancel(waiter.thread);
+    SIGNAL(&m);
+    sleep_for(20 * MS);
+    pthread_kill(waiter.thread, SIGUSR1);
+    task_join(&waiter);
+    CHECK(!in_protected_section);
+    monitor_destroy(&m);
 }
 
 static void unlock_last_level(void *monitor)

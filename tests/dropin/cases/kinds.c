@@ -34,17 +34,10 @@ PROGRAM(use_core_kinds)
     contend_for(&m);
 }
 
-static void spawn_with_stats(struct spawn *child, const char *program)
-{
-    skip_on_glibc();
-    *child = (struct spawn){.program = program, .settings = {"ONDECK_STATS=1"}};
-    spawn(child);
-}
-
 CASE(ordinary_kinds_run_on_the_core)
 {
     struct spawn child;
-    spawn_with_stats(&child, TOPIC "/use_core_kinds");
+    spawn_with_stats(&child, TOPIC "/use_core_kinds", NULL);
     CHECK_EQUAL(counter(&child, "forwarded_calls"), 0);
     CHECK(counter(&child, "contended_acquires") > SHARED);
 }
@@ -64,7 +57,7 @@ KIND_CASE(kernel_kinds_go_to_glibc, GLIBC_KINDS)
 {
     struct spawn child;
     char program[64] = TOPIC "/use_mutex/";
-    spawn_with_stats(&child, strncat(program, mutex_kind_names[kind], 16));
+    spawn_with_stats(&child, strncat(program, mutex_kind_names[kind], 16), NULL);
     CHECK(counter(&child, "forwarded_calls") >= 4);
     CHECK_EQUAL(counter(&child, "parks"), 0);
 }

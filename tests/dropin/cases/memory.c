@@ -9,20 +9,20 @@
 /* A leak of one 256-byte event a round would be 250 KiB. */
 enum {
     ROUNDS = 1000,
-    SLACK_KIB = 96
+    SLACK_KIB = 64
 };
 
-static void expect_flat(void (*round)(int number))
+static void expect_flat_after(int warm_up, void (*round)(int number))
 {
     skip_under_qemu("the emulator's own memory grows");
     if (anonymous_kib() < 0)
         skip("needs /proc");
-    for (int i = 0; i < 50; i++)
+    for (int i = 0; i < warm_up; i++)
         round(i);
     long before = anonymous_kib();
     for (int i = 0; i < ROUNDS; i++)
         round(i);
-    CHECK_RANGE(anonymous_kib() - before, LONG_MIN, SLACK_KIB);
+    CHECK_RANGE(anonymous_kib() - before, -before, SLACK_KIB);
 }
 
 static struct monitor held, idle, many[ROUNDS];
@@ -49,7 +49,7 @@ SLEEPING_CASE(flat_with_mutexes)
 {
     for (int i = 0; i < ROUNDS; i++)
         monitor_init(&many[i], DEFAULT, COND_DEFAULT);
-    expect_flat(contend_for_new_objects);
+    expect_flat_after(50, contend_for_new_objects);
 }
 
 static void time_out(int number)
@@ -62,7 +62,7 @@ static void time_out(int number)
 SLEEPING_CASE(flat_with_timeouts)
 {
     prepare();
-    expect_flat(time_out);
+    expect_flat_after(50, time_out);
 }
 
 static void block_and_exit(int number)
@@ -75,7 +75,7 @@ static void block_and_exit(int number)
 SLEEPING_CASE(flat_with_exited_threads)
 {
     prepare();
-    expect_flat(block_and_exit);
+    expect_flat_after(50, block_and_exit);
 }
 
 static int cancel_self_in_wait(void *m)
@@ -93,7 +93,7 @@ static void be_cancelled(int number)
 SLEEPING_CASE(flat_with_cancelled_threads)
 {
     prepare();
-    expect_flat(be_cancelled);
+    expect_flat_after(50, be_cancelled);
 }
 
 static pthread_key_t key;
@@ -118,12 +118,13 @@ static void block_while_exiting(int number)
     CHECK_EQUAL(in_another_thread(set_key, number % 2 ? &key : NULL), 0);
 }
 
-/* No destructor of the library's runs after that round, to take back what the thread took. */
+/* No destructor of the library's runs after that round, to take back what the thread took. So some
+ * loss is allowed, if it has a bound. */
 SLEEPING_CASE(flat_with_threads_that_block_in_their_last_destructor)
 {
     prepare();
     CHECK_EQUAL(pthread_key_create(&key, block_in_last_round), 0);
-    expect_flat(block_while_exiting);
+    expect_flat_after(600, block_while_exiting);
 }
 
 static void use_old_condvars(int number)
@@ -141,5 +142,5 @@ static void use_old_condvars(int number)
 
 CASE(flat_with_old_condvars)
 {
-    expect_flat(use_old_condvars);
+    expect_flat_after(50, use_old_condvars);
 }

@@ -184,20 +184,26 @@ static int storm(void *argument)
 {
     struct crowd *crowd = argument;
     while (!calm) {
+        LOCK(&inner[0]); /* So a handler may be waiting for a thread that is in a wait. */
         for (int i = 0; i < crowd->size; i++)
             pthread_kill(crowd->tasks[i].thread, SIGUSR1);
+        CHECK_EQUAL(step_timedwait(&inner[1]), ETIMEDOUT);
+        UNLOCK(&inner[0]);
         sleep_for(200 * US);
     }
     return 0;
 }
 
 /* Handlers land anywhere, inside the library's own locks too, and contend with one another. */
-CASE(handlers_lock_in_the_middle_of_anything)
+DEFINE_CASE(handlers_lock_in_the_middle_of_anything, ROLE_CASE, cond_kind_names,
+            KIND(COND_DEFAULT) | KIND(COND_SHARED), kind)
 {
     struct task stormer;
-    struct crowd crowd = {.monitor = &outer, .size = 4, .rounds = 1500};
-    monitor_init(&outer, DEFAULT, COND_DEFAULT);
-    monitor_init(&inner[0], DEFAULT, COND_DEFAULT);
+    struct crowd crowd = {.monitor = &outer, .size = 4, .rounds = 800};
+    monitor_init(&outer, DEFAULT, kind);
+    monitor_init(&inner[0], DEFAULT, kind);
+    monitor_init(&inner[1], DEFAULT, kind);
+    inner[1].patience = 20 * US;
     handle_signal(SIGUSR1, linger_in_inner);
     crowd_gather(&crowd);
     task_start(&stormer, storm, &crowd);

@@ -99,7 +99,6 @@ int check_errno_kept(int result);
 
 /* The library's path, or NULL on plain glibc. */
 const char *library_path(void);
-const char *program_path(void);
 bool is_loaded(const char *path);
 bool under_qemu(void);
 bool recording(void);

@@ -4,17 +4,11 @@
 #include "tests/dropin/harness/case.h"
 
 static struct test_case *cases;
-static const char *program;
 
 void case_register(struct test_case *test)
 {
     test->next = cases;
     cases = test;
-}
-
-const char *program_path(void)
-{
-    return program;
 }
 
 static void run(const struct test_case *test, unsigned variant)
@@ -31,7 +25,6 @@ int main(int argc, char **argv)
         fprintf(stderr, "usage: %s --list | CASE\n", argv[0]);
         return 2;
     }
-    program = argv[0];
     bool listing = strcmp(argv[1], "--list") == 0;
     for (const struct test_case *test = cases; test; test = test->next) {
         for (unsigned variant = 0; test->variants >> variant; variant++) {

@@ -60,16 +60,17 @@ static void set_environment(const struct spawn *child)
         putenv(setting);
 }
 
-static void execute(const char *program)
+void spawn_in_place(const struct spawn *child)
 {
+    set_environment(child);
     char *arguments[32];
     int count = 0;
     char *wrapper = getenv("DROPIN_WRAPPER");
     for (char *word = wrapper ? strtok(strdup(wrapper), " ") : NULL;
          word && count < COUNT(arguments) - 3; word = strtok(NULL, " "))
         arguments[count++] = word;
-    arguments[count++] = (char *)program_path();
-    arguments[count++] = (char *)program;
+    arguments[count++] = program_invocation_name;
+    arguments[count++] = (char *)child->program;
     arguments[count] = NULL;
     execvp(arguments[0], arguments);
     fail("cannot run %s: %s", arguments[0], strerror(errno));
@@ -83,8 +84,7 @@ void spawn_start(struct spawn *child)
     if (child->pid == 0) {
         dup2(ends[1], STDOUT_FILENO);
         dup2(ends[1], STDERR_FILENO);
-        set_environment(child);
-        execute(child->program);
+        spawn_in_place(child);
     }
     close(ends[1]);
     child->output_pipe = ends[0];
@@ -110,6 +110,14 @@ void spawn(struct spawn *child)
 {
     spawn_start(child);
     spawn_finish(child);
+}
+
+void spawn_with_stats(struct spawn *child, const char *program, const char *setting)
+{
+    skip_on_glibc();
+    *child = (struct spawn){
+        .program = program, .default_options = true, .settings = {"ONDECK_STATS=1", setting}};
+    spawn(child);
 }
 
 long long counter(const struct spawn *child, const char *name)

@@ -24,8 +24,10 @@ struct spawn {
 void spawn_start(struct spawn *child);
 void spawn_finish(struct spawn *child); /* Fails or skips if the child did. */
 void spawn(struct spawn *child);
+__attribute__((noreturn)) void spawn_in_place(const struct spawn *child); /* An exec, no fork. */
 
-/* From the output of a child that had ONDECK_STATS=1. */
+/* With ONDECK_STATS=1 and one more setting, or NULL. counter() reads the child's first report. */
+void spawn_with_stats(struct spawn *child, const char *program, const char *setting);
 long long counter(const struct spawn *child, const char *name);
 
 #endif

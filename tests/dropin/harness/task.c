@@ -7,12 +7,18 @@
 #include <string.h>
 #include <unistd.h>
 
+static void mark_done(void *task)
+{
+    ((struct task *)task)->done = true;
+}
+
 static void *run_task(void *argument)
 {
     struct task *task = argument;
     task->tid = gettid();
+    pthread_cleanup_push(mark_done, task);
     task->result = task->function(task->argument);
-    task->done = true;
+    pthread_cleanup_pop(1);
     return NULL;
 }
 
