@@ -6,6 +6,7 @@
 #include "core/mutex.h"
 #include "core/probe.h"
 #include "core/queue.h"
+#include "core/saturation.h"
 #include "core/succession.h"
 #include "core/waiter.h"
 
@@ -36,7 +37,7 @@ static bool take_or_push(struct od_waiter *waiter)
 }
 
 /* For when there is no memory for an event. */
-static enum od_outcome poll_for(struct od_mutex *mutex, const struct od_deadline *deadline)
+static bool poll_for(struct od_mutex *mutex, const struct od_deadline *deadline)
 {
     /* As a spinner this thread may have promised to come, and it cannot. */
     if (od_guard_try(mutex))
@@ -45,22 +46,30 @@ static enum od_outcome poll_for(struct od_mutex *mutex, const struct od_deadline
          ns = od_min(2 * ns, 10 * OD_MILLISECOND)) {
         uint64_t left = od_time_left(deadline);
         if (left == 0)
-            return OD_TIMED_OUT;
+            return false;
         od_futex_sleep(od_futex_wait, od_min(ns, left));
     }
-    return OD_ACQUIRED;
+    return true;
 }
 
 static bool queue_for(struct od_waiter *waiter, bool is_queued)
 {
-    enum od_outcome outcome = is_queued ? od_waiter_wait(waiter) : OD_DEPOSED;
-    if (!waiter->event && outcome == OD_DEPOSED && !(waiter->event = od_event_take()))
-        outcome = poll_for(waiter->mutex, waiter->deadline);
-    while (outcome == OD_DEPOSED)
-        outcome = take_or_push(waiter) ? OD_ACQUIRED : od_waiter_wait(waiter);
+    if (!waiter->event && !(waiter->event = od_event_take()))
+        return poll_for(waiter->mutex, waiter->deadline);
+    enum od_outcome outcome =
+        is_queued || !take_or_push(waiter) ? od_waiter_wait(waiter) : OD_ACQUIRED;
+    while (outcome == OD_DEPOSED) {
+        od_spinner_return(&waiter->spinner);
+        if (od_spin_for_mutex(waiter->mutex, &waiter->spinner, waiter->deadline) == OD_SPIN_WON ||
+            take_or_push(waiter))
+            break;
+        /* It was deposed in the belief that it would win unaided. */
+        od_note_saturation(waiter->mutex);
+        outcome = od_waiter_wait(waiter);
+    }
     if (waiter->event)
         od_event_give(waiter->event);
-    return outcome == OD_ACQUIRED;
+    return outcome != OD_TIMED_OUT;
 }
 
 static bool contend(struct od_mutex *mutex, const struct od_deadline *deadline, bool responsible)

@@ -1,5 +1,4 @@
-/* Settings, most of them a user's. Set at start-up; a change is safe, as no invariant depends on
- * it. */
+/* Settings, most of them a user's. No invariant depends on them, so they may change any time. */
 #ifndef ONDECK_CORE_CONFIG_H
 #define ONDECK_CORE_CONFIG_H
 

@@ -6,6 +6,13 @@
 #error "OnDeck supports x86-64 and little-endian aarch64"
 #endif
 
+/* The largest page that a kernel for this processor may use. */
+#ifdef __x86_64__
+#define OD_PAGE_SIZE 4096
+#else
+#define OD_PAGE_SIZE 65536
+#endif
+
 #define od_likely(condition) __builtin_expect(!!(condition), 1)
 #define od_unlikely(condition) __builtin_expect(!!(condition), 0)
 

@@ -10,6 +10,7 @@
  * An event's states. Where two threads can move it out of one, a CAS decides between them.
  *
  *   IDLE       On no list.
+ *   SPARE      Put by for its last user's next wait. Whoever makes it IDLE has it.
  *   WAITING    On a wait set. A signal makes it CLAIMED; its own thread, LEAVING.
  *   LEAVING    Still on the wait set, which keeps the condvar alive, and deaf to signals.
  *   CLAIMED    Off the wait set, in a signaller's hands, who makes it NOTIFIED or QUEUED.
@@ -22,6 +23,7 @@
  */
 enum {
     OD_IDLE,
+    OD_SPARE,
     OD_WAITING,
     OD_LEAVING,
     OD_CLAIMED,
@@ -81,7 +83,5 @@ void od_event_give(struct od_event *event);
 
 /* Recycles the calling thread's spare events. */
 void od_event_drop_spares(void);
-
-int od_event_spares(void);
 
 #endif

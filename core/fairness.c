@@ -1,6 +1,7 @@
 #include "core/fairness.h"
 
 #include "core/config.h"
+#include "core/saturation.h"
 
 static uint64_t waited(struct od_event *heir, uint64_t now)
 {
@@ -15,14 +16,24 @@ static bool seems_frozen(struct od_event *heir, uint64_t word, uint64_t now)
 
 /*
  * An heir that asks is running, so the handoff leaves the mutex idle for no time at all. One that
- * has not asked in twice the time may be waiting for this very processor.
+ * has not asked in twice the time is waiting for a processor, perhaps this one. Stopping for it is
+ * worth the cost only if it would otherwise lose when it came. If it would not, it needs no rank,
+ * and should not hold up the queue.
  */
-enum od_verdict od_judge_heir(struct od_event *heir, uint64_t word, uint64_t now)
+enum od_verdict od_judge_heir(struct od_mutex *mutex, struct od_event *heir, uint64_t word,
+                              uint64_t now)
 {
     if (seems_frozen(heir, word, now))
         return OD_DEPOSE;
-    uint64_t lost_for = waited(heir, now) / (word & OD_OVERDUE ? 1 : 2);
-    return lost_for >= od_config.fairness_ns ? OD_HAND_OFF : OD_COMPETE;
+    if (waited(heir, now) / (word & OD_OVERDUE ? 1 : 2) < od_config.fairness_ns)
+        return OD_COMPETE;
+    return (word & (OD_OVERDUE | OD_ASLEEP)) || od_saturation(mutex) ? OD_HAND_OFF : OD_DEPOSE;
+}
+
+void od_lose_patience(struct od_event *heir, uint64_t now)
+{
+    atomic_store_explicit(&heir->since, od_elapsed(od_config.fairness_ns, now),
+                          memory_order_relaxed);
 }
 
 uint64_t od_patience_left(struct od_event *heir, uint64_t now)

@@ -15,10 +15,14 @@ enum od_verdict {
 };
 
 /* The owner's view of the heir, for a word with HEIR set. */
-enum od_verdict od_judge_heir(struct od_event *heir, uint64_t word, uint64_t now);
+enum od_verdict od_judge_heir(struct od_mutex *mutex, struct od_event *heir, uint64_t word,
+                              uint64_t now);
 
 /* The heir's own view: how much longer until it may ask for the mutex. */
 uint64_t od_patience_left(struct od_event *heir, uint64_t now);
+
+/* For an heir that seldom wants the mutex, and so has no reason to wait its full turn. */
+void od_lose_patience(struct od_event *heir, uint64_t now);
 
 /* A queued thread's view: whether it should take a mutex that lies unlocked. */
 bool od_heir_has_defaulted(struct od_event *heir, uint64_t word, uint64_t now);

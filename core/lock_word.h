@@ -68,8 +68,9 @@ struct __attribute__((may_alias)) od_mutex {
     _Atomic uint32_t heir; /* Written under GUARD. Meaningless unless HEIR is set. */
 
     /* Policy only: a lost update is harmless. */
-    _Atomic uint16_t releases;
+    _Atomic uint16_t releases; /* Counted only while FENCED, or for an heir or a spinner. */
     _Atomic uint8_t spin_misses;
+    _Atomic uint8_t saturation; /* See saturation.h. */
 };
 
 /* On failure, *word is brought up to date. */

@@ -47,16 +47,15 @@ static inline bool od_mutex_lock(struct od_mutex *mutex, const struct od_deadlin
 /* False if it has left the release to od_mutex_unlock_slow. */
 static inline bool od_mutex_unlock_fast(struct od_mutex *mutex)
 {
-    uint16_t releases = (uint16_t)(od_releases(mutex) + 1);
-    atomic_store_explicit(&mutex->releases, releases, memory_order_relaxed);
     od_self.releases++;
-
     uint16_t flags = atomic_load_explicit(&mutex->flags, memory_order_relaxed);
-    if (od_unlikely(flags & (OD_FENCED >> OD_FLAG_SHIFT)))
-        return false;
-    /* A polling heir lifts the fence, and may then lose its processor: look at it now and then. */
-    if (od_unlikely((uint8_t)releases == 0) && (flags & (OD_HEIR >> OD_FLAG_SHIFT)))
-        return false;
+    if (od_unlikely(flags & ((OD_FENCED | OD_HEIR | OD_SPINNERS) >> OD_FLAG_SHIFT))) {
+        uint16_t releases = (uint16_t)(od_releases(mutex) + 1);
+        atomic_store_explicit(&mutex->releases, releases, memory_order_relaxed);
+        /* An heir that is awake needs no fence, but may have no processor: look now and then. */
+        if ((flags & (OD_FENCED >> OD_FLAG_SHIFT)) || (uint8_t)releases == 0)
+            return false;
+    }
     /* A thread that has queued since the load is missed here, and is responsible for that. */
     atomic_store_explicit(&mutex->lock_byte, 0, memory_order_release);
     return true;

@@ -22,7 +22,7 @@ static bool needs_guard(struct od_mutex *mutex, uint64_t word, bool review)
         return true;
     if (!od_word_has_awake_heir(word))
         return review || !od_word_is_covered(word & ~OD_LOCK_BYTE);
-    return review && od_judge_heir(od_heir(mutex), word, od_now()) != OD_COMPETE;
+    return review && od_judge_heir(mutex, od_heir(mutex), word, od_now()) != OD_COMPETE;
 }
 
 /* Needs the guard. True if the mutex should be kept for the heir. */
@@ -33,7 +33,7 @@ static bool act_on_heir(struct od_mutex *mutex)
         return false;
     struct od_event *heir = od_heir(mutex);
     uint64_t now = od_now();
-    enum od_verdict verdict = od_judge_heir(heir, word, now);
+    enum od_verdict verdict = od_judge_heir(mutex, heir, word, now);
     if (verdict == OD_DEPOSE && od_heir_retire(mutex, heir, 0, OD_FENCED))
         od_unpark(heir);
     if (verdict != OD_HAND_OFF)

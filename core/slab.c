@@ -85,9 +85,35 @@ static struct od_event *pop_free(void)
     return NULL;
 }
 
+uint32_t od_slab_reclaim(void)
+{
+    uint32_t count = 0;
+    for (uint32_t index = od_slab_events(); index > 0; index--) {
+        struct od_event *event = od_event_at(index);
+        if (od_event_state(event) == OD_SPARE && od_event_move(event, OD_SPARE, OD_IDLE)) {
+            od_slab_recycle(event);
+            count++;
+        }
+    }
+    return count;
+}
+
+/*
+ * Spares are taken back before a slab is added, as a thread that first locks after its last key
+ * destructor never returns its own. Growing anyway, if they are few, keeps these searches rare.
+ */
+static bool reclaimed_enough(void)
+{
+    uint32_t cut = od_slab_events();
+    int slab = slab_of(cut + 1);
+    return slab < SLABS && !atomic_load(&slabs[slab]) && od_slab_reclaim() >= cut / 4;
+}
+
 struct od_event *od_slab_allocate(void)
 {
     struct od_event *event = pop_free();
+    if (!event && reclaimed_enough())
+        event = pop_free();
     if (!event)
         event = cut_event();
     if (event)

@@ -9,6 +9,9 @@ struct od_event *od_slab_allocate(void);
 
 void od_slab_recycle(struct od_event *event);
 
+/* Recycles every thread's spare events, and returns their number. */
+uint32_t od_slab_reclaim(void);
+
 /* NULL for index zero. */
 struct od_event *od_event_at(uint32_t index);
 

@@ -21,6 +21,11 @@ static inline uint64_t od_spin_budget(uint64_t longest_ns, uint8_t misses)
     return longest_ns >> (misses < OD_MOST_HALVINGS ? misses : OD_MOST_HALVINGS);
 }
 
+static inline bool od_spin_is_at_floor(uint8_t misses)
+{
+    return misses >= OD_MOST_HALVINGS && misses < OD_MISSES_BEFORE_TRIAL;
+}
+
 static inline uint8_t od_spin_missed(uint8_t misses)
 {
     return misses >= OD_MISSES_BEFORE_TRIAL ? OD_MOST_HALVINGS : (uint8_t)(misses + 1);

@@ -2,6 +2,7 @@
 
 #include "core/config.h"
 #include "core/counters.h"
+#include "core/saturation.h"
 #include "core/spin_budget.h"
 
 enum {
@@ -9,15 +10,19 @@ enum {
        costs to move. Its own figure is looser, as it includes the miss that brought it here. */
     HAMMER_NS = 150,
     OWN_HAMMER_NS = 400,
+    REGULAR_NS = 20000,
+
+    /* With holds shorter than this, waking an heir at each release costs more than it gains. */
+    SHORT_HOLD_NS = 30000,
 
     /* Each look takes the line from the owner, so the gaps between looks grow. */
-    EAGER_GAP_NS = 40,
     LONGEST_EAGER_GAP_NS = 500,
     POLITE_GAP_NS = 800,
     LONGEST_POLITE_GAP_NS = 8000,
 
     ANNOUNCE_AFTER_NS = 1000,
     RELEASES_TO_GIVE_UP = 16,
+    APPOINTMENT_NS = 2000,
     STORE_DELAY_NS = 300,
 };
 
@@ -44,7 +49,15 @@ void od_spinner_arrive(struct od_spinner *spinner)
 {
     spinner->now = od_now();
     uint64_t releases = od_self.releases - od_self.releases_then;
-    spinner->hammers = spinner->now - od_self.contended_at < releases * OWN_HAMMER_NS;
+    uint64_t elapsed = spinner->now - od_self.contended_at;
+    spinner->hammers = elapsed < releases * OWN_HAMMER_NS;
+    spinner->is_regular = elapsed < releases * REGULAR_NS;
+}
+
+void od_spinner_return(struct od_spinner *spinner)
+{
+    spinner->role = OD_AS_NEWCOMER;
+    spinner->now = od_now();
 }
 
 void od_spinner_depart(const struct od_spinner *spinner)
@@ -71,11 +84,12 @@ static void wait_and_look(struct od_mutex *mutex, struct od_spinner *spinner, st
 {
     bool polite = spinner->hammers && spinner->role != OD_AS_OVERDUE_HEIR;
     uint64_t before = spinner->now;
-    if (watch->gap_ns == 0)
-        watch->gap_ns = polite ? POLITE_GAP_NS : EAGER_GAP_NS;
+    if (watch->hammered)
+        watch->gap_ns = od_min(2 * watch->gap_ns, LONGEST_POLITE_GAP_NS);
+    else if (polite)
+        watch->gap_ns = POLITE_GAP_NS;
     else
-        watch->gap_ns = od_min(2 * watch->gap_ns,
-                               watch->hammered ? LONGEST_POLITE_GAP_NS : LONGEST_EAGER_GAP_NS);
+        watch->gap_ns = od_min(1 + (before - watch->started_at) / 4, LONGEST_EAGER_GAP_NS);
     spinner->now = pause_until(before + watch->gap_ns);
 
     uint16_t releases = od_releases(mutex);
@@ -94,7 +108,7 @@ static bool announce(struct od_mutex *mutex, uint64_t word, const struct od_spin
     bool late = spinner->now - watch->started_at >= ANNOUNCE_AFTER_NS;
     if ((word & OD_SPINNERS) == OD_SPINNERS)
         return !late;
-    if (late || ((word & OD_WAITERS) && !od_word_has_awake_heir(word)))
+    if (late || spinner->hammers || ((word & OD_WAITERS) && !od_word_has_awake_heir(word)))
         watch->announced = od_word_swap(mutex, &word, word + OD_ONE_SPINNER);
     return true;
 }
@@ -124,6 +138,33 @@ static enum od_spin spin(struct od_mutex *mutex, struct od_spinner *spinner, str
     }
 }
 
+/* An heir whose spins are too short to see saturation still sees it from one loss to the next. */
+static bool keeps_losing(struct od_mutex *mutex, struct od_spinner *heir)
+{
+    uint16_t releases = od_releases(mutex);
+    uint64_t missed = (uint16_t)(releases - heir->releases_at_loss);
+    bool again = heir->lost_at && heir->now - heir->lost_at < missed * SHORT_HOLD_NS;
+    heir->lost_at = heir->now;
+    heir->releases_at_loss = releases;
+    return again;
+}
+
+static void withdraw(struct od_mutex *mutex, const struct watch *watch)
+{
+    uint64_t word = od_word_load(mutex);
+    while (!od_word_swap(mutex, &word, without_spinner(word, watch)))
+        continue;
+}
+
+static void learn(struct od_mutex *mutex, const struct od_spinner *spinner, uint8_t misses,
+                  bool won)
+{
+    if (won && spinner->role == OD_AS_NEWCOMER)
+        od_note_unaided_win(mutex);
+    atomic_store_explicit(&mutex->spin_misses, won ? od_spin_won(misses) : od_spin_missed(misses),
+                          memory_order_relaxed);
+}
+
 enum od_spin od_spin_for_mutex(struct od_mutex *mutex, struct od_spinner *spinner,
                                const struct od_deadline *deadline)
 {
@@ -134,19 +175,28 @@ enum od_spin od_spin_for_mutex(struct od_mutex *mutex, struct od_spinner *spinne
     struct watch watch = {.started_at = spinner->now, .releases = od_releases(mutex)};
     enum od_spin result = spin(mutex, spinner, &watch, od_min(budget_ns, od_time_left(deadline)));
 
-    if (result != OD_SPIN_WON && watch.announced) {
-        uint64_t word = od_word_load(mutex);
-        while (!od_word_swap(mutex, &word, without_spinner(word, &watch)))
-            continue;
-    }
-    if (watch.gap_ns == 0)
-        return result;
-    od_count(result == OD_SPIN_WON ? OD_SPINS_WON : OD_SPINS_FAILED);
-    if (result != OD_SPIN_SATURATED)
-        atomic_store_explicit(&mutex->spin_misses,
-                              result == OD_SPIN_WON ? od_spin_won(misses) : od_spin_missed(misses),
-                              memory_order_relaxed);
+    bool won = result == OD_SPIN_WON;
+    bool has_spun = watch.gap_ns != 0;
+    if (!won && spinner->role == OD_AS_HEIR && keeps_losing(mutex, spinner))
+        result = OD_SPIN_SATURATED;
+    if (!won && watch.announced)
+        withdraw(mutex, &watch);
+    if (has_spun)
+        od_count(won ? OD_SPINS_WON : OD_SPINS_FAILED);
+    if (result == OD_SPIN_SATURATED)
+        od_note_saturation(mutex);
+    else if (has_spun)
+        learn(mutex, spinner, misses, won);
     return result;
+}
+
+void od_spin_for_appointment(struct od_mutex *mutex, struct od_event *event)
+{
+    if (!od_saturation(mutex) || (od_word_load(mutex) & (OD_HEIR | OD_ENTRIES)))
+        return;
+    uint64_t end = od_now() + od_min(APPOINTMENT_NS, od_config.spin_ns);
+    while (od_event_state(event) == OD_QUEUED && od_now() < end)
+        od_pause();
 }
 
 bool od_spin_briefly(struct od_mutex *mutex)

@@ -12,8 +12,13 @@ struct od_spinner {
         OD_AS_HEIR,
         OD_AS_OVERDUE_HEIR
     } role;
-    bool hammers; /* This thread does next to nothing between one lock and the next. */
-    uint64_t now; /* The last time that it read. */
+    bool hammers;    /* This thread does next to nothing between one lock and the next. */
+    bool is_regular; /* It locks every few microseconds at least. */
+    uint64_t now;    /* The last time that it read. */
+
+    /* When it last lost as heir, and the mutex's count of releases then. */
+    uint64_t lost_at;
+    uint16_t releases_at_loss;
 };
 
 enum od_spin {
@@ -23,11 +28,15 @@ enum od_spin {
 };
 
 void od_spinner_arrive(struct od_spinner *spinner);
+void od_spinner_return(struct od_spinner *spinner); /* As a newcomer again, once deposed. */
 void od_spinner_depart(const struct od_spinner *spinner);
 
 /* A newcomer that does not win must go on to take the mutex or to queue. */
 enum od_spin od_spin_for_mutex(struct od_mutex *mutex, struct od_spinner *spinner,
                                const struct od_deadline *deadline);
+
+/* On a saturated mutex with no heir, a queued thread is called sooner than it could park. */
+void od_spin_for_appointment(struct od_mutex *mutex, struct od_event *event);
 
 /* Gives a store on another processor the time to arrive. True if the mutex is not held. */
 bool od_spin_briefly(struct od_mutex *mutex);

@@ -57,7 +57,8 @@ static uint64_t without_guard(struct od_mutex *mutex, uint64_t word, bool wake, 
     *heir = od_heir(mutex);
     if (word & OD_ASLEEP)
         atomic_store_explicit(&(*heir)->seen_at, od_now(), memory_order_relaxed);
-    return (word & ~OD_ASLEEP) | (reserve ? OD_RESERVED : 0);
+    /* While the heir is awake, unlocks need no fence. */
+    return (word & ~(OD_ASLEEP | OD_FENCED)) | (reserve ? OD_RESERVED : 0);
 }
 
 void od_guard_drop(struct od_mutex *mutex, enum od_handover handover)

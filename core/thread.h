@@ -10,8 +10,7 @@
 
 enum {
     OD_SPARE_EVENTS = 2,
-    OD_WAIT_HABITS = 8,
-    OD_PAGE_SIZE = 4096
+    OD_WAIT_HABITS = 8
 };
 
 /* How waiting has gone for this thread on the condvars that hash here. See spin_signal.c. */
@@ -28,10 +27,15 @@ struct od_thread {
     /* Its last contended acquisition, from which its pace is judged. */
     uint32_t releases_then;
     uint64_t contended_at;
+
+    /* See spin_signal.c. */
+    uint32_t releases_at_wait;
     uint64_t no_yield_before;
+    uint8_t slow_yields;
+    uint8_t quick_yields;
     struct od_wait_habit habit[OD_WAIT_HABITS];
 
-    bool keeps; /* It may keep events and a counter block: od_thread_exit will be called. */
+    bool keeps; /* It may keep events and a counter block: its exit is being watched. */
     struct od_event *_Atomic spare[OD_SPARE_EVENTS];
     struct od_counter_block *counters;
     uint32_t counter_epoch;

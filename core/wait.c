@@ -22,7 +22,6 @@ void od_wait_begin(struct od_wait *wait)
     }
     if (wait->mutex)
         od_mutex_unlock_for_wait(wait->mutex);
-    od_self.contended_at = 0; /* A thread that waits does not hammer. */
 }
 
 static bool is_undelivered(struct od_event *event)

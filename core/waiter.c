@@ -2,6 +2,7 @@
 
 #include <stddef.h>
 
+#include "core/config.h"
 #include "core/counters.h"
 #include "core/fairness.h"
 #include "core/mutex.h"
@@ -104,6 +105,11 @@ static bool compete(struct od_waiter *waiter)
     enum od_spin spin = od_spin_for_mutex(mutex, &waiter->spinner, waiter->deadline);
     if (spin == OD_SPIN_WON)
         return true;
+    if (spin == OD_SPIN_SATURATED && !waiter->spinner.is_regular &&
+        od_config.fairness_ns != OD_NEVER) {
+        od_lose_patience(waiter->event, now);
+        return false;
+    }
     if (spin == OD_SPIN_SATURATED && lift_fence(mutex)) {
         od_count(OD_FUTILE_WAKEUPS);
         od_park(waiter->event, od_min(POLL_PERIOD, patience), waiter->deadline, od_futex_wait);
@@ -139,6 +145,7 @@ static enum od_outcome wait_as_heir(struct od_waiter *waiter)
 enum od_outcome od_waiter_wait(struct od_waiter *waiter)
 {
     struct od_mutex *mutex = waiter->mutex;
+    od_spin_for_appointment(mutex, waiter->event);
     if (waiter->responsible)
         od_spin_briefly(mutex);
     for (; od_event_state(waiter->event) == OD_QUEUED; waiter->has_parked = true) {
@@ -147,6 +154,10 @@ enum od_outcome od_waiter_wait(struct od_waiter *waiter)
             return leave(waiter, OD_ACQUIRED);
         if (od_time_left(waiter->deadline) == 0)
             return leave(waiter, od_mutex_trylock(mutex) ? OD_ACQUIRED : OD_TIMED_OUT);
+        /* An owner with no fence looks at the heir only once in many unlocks. */
+        if (waiter->has_parked && od_word_has_awake_heir(word) &&
+            od_heir_has_defaulted(od_heir(mutex), word, od_now()))
+            ask_owner(waiter, OD_OVERDUE);
         /* The mutex lies idle, waiting for the heir: see that it comes. */
         bool idle = (word & OD_RESERVED) || (waiter->has_parked && !(word & OD_LOCKED));
         park(waiter, idle ? OD_GRACE : OD_TICK);

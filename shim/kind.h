@@ -39,7 +39,8 @@ static inline bool od_kind_is_core(unsigned kind)
 /* A core mutex that does not care who unlocks it. */
 static inline bool od_kind_is_plain(unsigned kind)
 {
-    return od_likely(kind == PTHREAD_MUTEX_TIMED_NP) || kind == PTHREAD_MUTEX_ADAPTIVE_NP;
+    _Static_assert(PTHREAD_MUTEX_TIMED_NP == 0 && PTHREAD_MUTEX_ADAPTIVE_NP == 3, "as tested");
+    return ((kind ^ kind >> 1) & ~2u) == 0; /* 0 or 3, in one branch. */
 }
 
 /* glibc has kept a condvar's process-shared flag in one or the other of these words. */

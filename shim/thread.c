@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 
 #include "core/counters.h"
-#include "core/event.h"
+#include "core/slab.h"
 #include "shim/gate.h"
 
 /* glibc keeps a thread's first 32 keys in its descriptor, and calls calloc for any other. */
@@ -52,8 +52,10 @@ static void begin_child(void)
     void (*listener)(void) = atomic_load(&fork_listener);
     if (listener)
         listener();
-    if (od_event_spares())
-        od_count_by(OD_EVENTS_IN_USE, od_event_spares());
+    /* Most spares were other threads'. The parent counted them in, so the child must too. */
+    uint32_t spares = od_slab_reclaim();
+    if (spares)
+        od_count_by(OD_EVENTS_IN_USE, spares);
     errno = saved_errno;
 }
 
@@ -77,7 +79,7 @@ void od_shim_watch_forks(void (*forked)(void))
 {
     od_shim_enter();
     atomic_store(&fork_listener, forked);
-    if (getauxval(AT_PAGESZ) == sizeof od_process)
+    if (getauxval(AT_PAGESZ) <= sizeof od_process)
         madvise(&od_process, sizeof od_process, MADV_WIPEONFORK);
     pthread_atfork(NULL, NULL, forked_child);
 }

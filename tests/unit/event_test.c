@@ -33,8 +33,8 @@ Test(event, a_nested_wait_takes_another_and_the_thread_keeps_both)
     struct od_event *outer = od_event_take();
     struct od_event *inner = od_event_take();
     cr_assert_neq(outer, inner);
-    od_event_give(inner);
     od_event_give(outer);
+    od_event_give(inner);
     cr_assert_eq(od_event_take(), outer);
     cr_assert_eq(od_event_take(), inner);
     cr_assert_eq(od_counted(OD_EVENTS_RECYCLED), 0);
@@ -56,6 +56,23 @@ Test(event, an_exiting_thread_leaves_its_event_to_the_next)
     cr_assert_eq(od_counted(OD_EVENTS_ALLOCATED), 1);
     cr_assert_eq(od_counted(OD_EVENTS_RECYCLED), 20);
     cr_assert_eq(od_counted(OD_EVENTS_IN_USE), 0);
+}
+
+Test(event, forgotten_spares_are_reclaimed_before_a_slab_is_added)
+{
+    for (int i = 0; i < 1000; i++) {
+        od_event_give(od_event_take());
+        atomic_store(&od_self.spare[0], NULL); /* As when a thread exits unwatched. */
+    }
+    cr_assert_leq(od_slab_events(), 64);
+}
+
+Test(event, a_reclaimed_spare_is_not_given_out_twice)
+{
+    struct od_event *spare = borrow_event(NULL);
+    cr_assert_eq(od_slab_reclaim(), 1);
+    cr_assert_eq(od_slab_allocate(), spare);
+    cr_assert_neq(od_event_take(), spare);
 }
 
 static void *churn_free_list(void *clashes)

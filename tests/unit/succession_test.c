@@ -1,4 +1,5 @@
 /* Who is woken at an unlock, and when. Phantom waiters make every step certain. */
+#include "core/saturation.h"
 #include "tests/unit/support.h"
 
 SUITE(succession);
@@ -46,6 +47,7 @@ Test(succession, unlock_frees_the_mutex_and_wakes_one_heir)
     od_mutex_unlock(&mutex);
     cr_assert(is_heir(first) && take_permit(first));
     cr_assert(od_event_state(second) == OD_QUEUED && !take_permit(second));
+    cr_assert_not(word_of(&mutex) & OD_FENCED, "an heir that is awake needs no fence");
     cr_assert(od_mutex_lock_fast(&mutex), "a running thread may barge");
 }
 
@@ -66,7 +68,7 @@ Test(succession, an_heir_that_lost_stays_heir_and_is_woken_again)
     struct od_event *second = queue_phantom(&mutex);
     cycle(1);
     take_permit(first);
-    od_word_change(&mutex, 0, OD_ASLEEP);
+    od_word_change(&mutex, 0, OD_ASLEEP | OD_FENCED);
     cycle(1);
     cr_assert(is_heir(first) && take_permit(first) && !take_permit(second));
 }
@@ -97,7 +99,7 @@ Test(succession, the_owner_reserves_the_mutex_for_an_heir_that_cannot_ask)
 {
     struct od_event *waiter = hold_with_waiter();
     cycle(1);
-    od_word_change(&mutex, OD_FENCED, 0); /* As a polling heir does. */
+    od_note_saturation(&mutex);
     od_config.fairness_ns = 0;
     int releases = 0;
     do
@@ -108,12 +110,24 @@ Test(succession, the_owner_reserves_the_mutex_for_an_heir_that_cannot_ask)
     cr_assert_eq(od_counted(OD_DIRECT_HANDOFFS), 1);
 }
 
+Test(succession, without_saturation_an_heir_that_cannot_ask_makes_way_for_the_next)
+{
+    struct od_event *first = hold_with_waiter();
+    struct od_event *second = queue_phantom(&mutex);
+    cycle(1);
+    od_config.fairness_ns = 0;
+    cycle(256);
+    cr_assert_eq(od_event_state(first), OD_IDLE);
+    cr_assert(is_heir(second));
+    cr_assert_eq(od_counted(OD_DIRECT_HANDOFFS), 0);
+}
+
 static void reserve_for_phantom(void)
 {
     hold_with_waiter();
     cycle(1);
     od_config.fairness_ns = 0;
-    od_word_change(&mutex, 0, OD_OVERDUE);
+    od_word_change(&mutex, 0, OD_OVERDUE | OD_FENCED);
     od_mutex_unlock(&mutex);
     cr_assert_eq(word_of(&mutex) & OD_LOCK_BYTE, OD_RESERVED);
 }
@@ -141,6 +155,18 @@ Test(succession, a_frozen_heir_is_deposed_and_the_queue_served)
     join(thread);
     cr_assert_eq(od_event_state(frozen), OD_IDLE);
     cr_assert(is_idle(&mutex));
+}
+
+Test(succession, a_queued_thread_reports_a_frozen_heir_to_an_owner_that_seldom_unlocks)
+{
+    od_config.frozen_ns = OD_MILLISECOND;
+    struct od_event *frozen = hold_with_waiter();
+    cycle(1);
+    pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
+    AWAIT(word_of(&mutex) & OD_OVERDUE);
+    od_mutex_unlock(&mutex);
+    cr_assert_eq(od_event_state(frozen), OD_IDLE);
+    join(thread);
 }
 
 Test(succession, a_frozen_spinner_does_not_strand_the_queue)
