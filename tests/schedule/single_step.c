@@ -107,14 +107,21 @@ static uint64_t word(void)
     return ((struct od_mutex *)trial.mutex)->word;
 }
 
+/* A waiter that set this itself would be responsible, and its timer would hide a lost wake. */
+static void fence(void)
+{
+    ((struct od_mutex *)trial.mutex)->word |= OD_FENCED;
+}
+
 /* The waiter is made heir, and is kept from running until it has lost. That makes it overdue. */
 static void make_heir_overdue(void)
 {
     waiter.held = true;
     unlock(trial.mutex);
     lock(trial.mutex);
+    fence();
     contender_let_go(&waiter);
-    cr_assert(word() & OD_HEIR);
+    cr_assert(word() & OD_OVERDUE);
 }
 
 static void prepare(void)
@@ -124,14 +131,15 @@ static void prepare(void)
     cr_assert_neq(trial.mutex, MAP_FAILED);
     trial.references = has_newcomer() + (trial.form >= QUEUED_WAITER);
     lock(trial.mutex);
-    /* A waiter that set this itself would be responsible, and its timer would hide a lost wake. */
     if (trial.form >= FENCED)
-        ((struct od_mutex *)trial.mutex)->word |= OD_FENCED;
+        fence();
     if (trial.form >= QUEUED_WAITER)
         contender_start(&waiter);
     if (trial.form >= OVERDUE_HEIR)
         make_heir_overdue();
     cr_assert_eq(!(word() & OD_WAITERS), trial.form < QUEUED_WAITER);
+    cr_assert(trial.form < QUEUED_WAITER || !waiter.has_had_timer,
+              "a timer would hide a lost wake");
 }
 
 /* False if the unlock ended before the stop. */
