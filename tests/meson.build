@@ -10,3 +10,4 @@ if build_command
   subdir('recorder')
   subdir('report')
 endif
+subdir('install')

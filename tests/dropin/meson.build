@@ -11,11 +11,12 @@ dropin_common = {'include_directories': root, 'dependencies': [threads, dl]}
 
 dropin_programs = [
   executable('cases-c', 'harness/main.c',
-             'cases/c11.c', 'cases/cancellation.c', 'cases/counters.c', 'cases/deadlines.c', 'cases/fork.c',
-             'cases/frozen.c', 'cases/idle.c', 'cases/kinds.c', 'cases/life_cycle.c',
-             'cases/lifetimes.c', 'cases/memory.c', 'cases/old_condvar.c', 'cases/options.c', 'cases/plugins.c',
-             'cases/preloads.c', 'cases/resources.c', 'cases/results.c', 'cases/sandbox.c',
-             'cases/shared.c', 'cases/signals.c', 'cases/stress.c', 'cases/symbols.c', 'cases/wakeups.c',
+             'cases/c11.c', 'cases/cancellation.c', 'cases/counters.c', 'cases/deadlines.c',
+             'cases/fork.c', 'cases/frozen.c', 'cases/idle.c', 'cases/kinds.c',
+             'cases/life_cycle.c', 'cases/lifetimes.c', 'cases/memory.c', 'cases/old_condvar.c',
+             'cases/options.c', 'cases/plugins.c', 'cases/preloads.c', 'cases/resources.c',
+             'cases/results.c', 'cases/sandbox.c', 'cases/shared.c', 'cases/signals.c',
+             'cases/stress.c', 'cases/symbols.c', 'cases/wakeups.c',
              c_args: '-DHAVE_CXX=@0@'.format(dropin_has_cxx.to_int()),
              link_with: dropin_harness, build_rpath: '$ORIGIN', export_dynamic: true,
              kwargs: dropin_common),
@@ -36,11 +37,16 @@ if dropin_has_cxx
   ]
 endif
 
-dropin_runs = {'glibc': ['--glibc']}
+dropin_runs = {'glibc': ['--glibc'], 'recording': ['--record']}
+foreach queue : ['lifo', 'fifo', 'newest', 'append', 'prepend']
+  setting = ['--env', 'ONDECK_QUEUE=' + queue]
+  dropin_runs += {queue: setting, queue + '-one-core': setting + '--one-core'}
+endforeach
 
 if not meson.is_cross_build()
   foreach name, arguments : dropin_runs
-    test('dropin-' + name, find_program('run'), args: arguments + meson.project_build_root(),
-         depends: dropin_programs + libondeck, suite: 'dropin', timeout: 600)
+    # Last, and together: each run fills the machine, which would upset tests that read clocks.
+    test('dropin-' + name, find_program('run'), args: [arguments, meson.project_build_root()],
+         depends: [dropin_programs, libondeck], suite: 'dropin', priority: -10, timeout: 600)
   endforeach
 endif
