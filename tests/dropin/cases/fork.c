@@ -3,9 +3,13 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/harness/memory.h"
 #include "tests/dropin/harness/process.h"
 
 #define TOPIC "fork"
@@ -146,12 +150,30 @@ KIND_CASE(owner_is_the_new_tid, MAIN_KINDS)
     in_another_thread(fork_and_check_owner, &monitor);
 }
 
+/* Until its own handler has run, only a wiped page tells the library that it is in a child. */
+static void skip_unless_fork_wipes(void)
+{
+    if (!library_path())
+        return;
+    volatile char *page = map_pages(1);
+    *page = 1;
+    madvise((void *)page, page_size(), MADV_WIPEONFORK);
+    pid_t child = (pid_t)syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0); /* No handler may run. */
+    if (child == 0)
+        _exit(*page);
+    int status;
+    CHECK(waitpid(child, &status, 0) == child && WIFEXITED(status));
+    if (WEXITSTATUS(status) != 0)
+        skip("MADV_WIPEONFORK does nothing here");
+}
+
 /* _Fork gives the thread its new TID, and runs no atfork handler. */
 CASE(without_handlers)
 {
     pid_t (*bare_fork)(void) = (pid_t(*)(void))dlsym(RTLD_DEFAULT, "_Fork");
     if (!bare_fork)
         skip("_Fork came with glibc 2.34");
+    skip_unless_fork_wipes();
     struct task tasks[2];
     monitor_init(&monitor, DEFAULT, COND_DEFAULT);
     LOCK(&monitor);
@@ -248,6 +270,8 @@ CASE_FOR(atfork_handlers, orders, order)
     monitor_init(&monitor, DEFAULT, COND_DEFAULT);
     if (order == 1)
         register_handlers();
+    else
+        skip_unless_fork_wipes();
     for (int i = 0; i < 4; i++)
         task_start(&tasks[i], hammer, &monitor);
     for (int i = 0; i < 15; i++)
