@@ -8,6 +8,7 @@
 #define OD_MICROSECOND UINT64_C(1000)
 #define OD_MILLISECOND UINT64_C(1000000)
 #define OD_SECOND UINT64_C(1000000000)
+#define OD_NEVER UINT64_MAX
 
 typedef int od_clock_fn(clockid_t clock, struct timespec *time);
 

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "core/clock.h"
+
 /* In the order of HotSpot's QMode. */
 enum od_discipline {
     OD_LIFO,
@@ -23,7 +25,6 @@ struct od_config {
     bool one_processor;   /* Nobody can release a lock while this process spins. */
 };
 
-#define OD_NEVER UINT64_MAX
 #define OD_CONFIG_DEFAULT                                                                          \
     {                                                                                              \
         .discipline = OD_FIFO, .spin_ns = 50000, .fairness_ns = 500000, .frozen_ns = 50000000      \

@@ -45,8 +45,9 @@ struct od_event {
     /* While on a wait set. */
     struct od_mutex *mutex; /* The one to morph to, or NULL. */
     struct od_cond *_Atomic cond;
-    void *note;          /* An observer's. */
-    _Atomic bool nudged; /* Asks for a spurious return. */
+    void *note;           /* An observer's. */
+    _Atomic bool nudged;  /* Asks for a spurious return. */
+    _Atomic bool dormant; /* It sleeps with no timer, and so must not be morphed. */
 
     /* Written by the signaller while the event is CLAIMED. */
     bool broadcast;

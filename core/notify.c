@@ -52,7 +52,8 @@ bool od_cond_notify(struct od_cond *cond, bool all, od_listener_fn *listener)
         event->broadcast = all;
         struct od_mutex *mutex = event->mutex;
         bool sleeps = mutex && od_is_parked(event);
-        bool morphs = sleeps && ((leader && leader->mutex == mutex) || is_held_by_caller(mutex));
+        bool ticks = sleeps && !atomic_load_explicit(&event->dormant, memory_order_relaxed);
+        bool morphs = ticks && ((leader && leader->mutex == mutex) || is_held_by_caller(mutex));
         if (listener)
             listener(event->note, morphs);
         if (morphs)

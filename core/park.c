@@ -21,7 +21,7 @@ static struct od_timeout timeout_for(uint64_t timer_ns, const struct od_deadline
     struct od_timeout relative = {OD_RELATIVE, od_timespec(timer_ns)};
     if (!deadline)
         return relative;
-    uint64_t timer_at = od_clock_read(deadline->clock) + timer_ns;
+    uint64_t timer_at = timer_ns == OD_NEVER ? OD_NEVER : od_clock_read(deadline->clock) + timer_ns;
     if (timer_ns < OD_TICK && timer_at < deadline->ns)
         return relative;
     /* Absolute, so that the kernel ends the sleep if the clock is set forward. */
@@ -39,7 +39,8 @@ bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline
         struct od_timeout timeout = timeout_for(timer_ns, deadline);
         od_count(OD_PARKS);
         OD_PROBE(park, event);
-        timed_out = sleep(&event->permit, PARKED, &timeout);
+        timed_out =
+            sleep(&event->permit, PARKED, deadline || timer_ns != OD_NEVER ? &timeout : NULL);
         OD_PROBE(wake, event);
         _Atomic uint64_t *pulse = atomic_load_explicit(&reported_pulse, memory_order_acquire);
         if (pulse && timed_out && timer_ns >= OD_MILLISECOND)

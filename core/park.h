@@ -6,10 +6,10 @@
 #include "core/event.h"
 #include "core/futex.h"
 
-/* No park is longer, so that a thread that froze while it owed a wakeup strands nobody. */
+/* A queued thread's longest park, so that a thread frozen while it owes a wakeup strands nobody. */
 #define OD_TICK OD_SECOND
 
-/* Returns by the deadline, or after timer_ns at the latest. True if it slept until either. */
+/* Ends at the deadline or after timer_ns, which may be OD_NEVER. True if it slept until either. */
 bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline *deadline,
              od_sleep_fn *sleep);
 

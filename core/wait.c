@@ -8,6 +8,10 @@
 #include "core/slab.h"
 #include "core/spin_signal.h"
 
+enum {
+    TICKS_BEFORE_DORMANCY = 2
+};
+
 void od_wait_begin(struct od_wait *wait)
 {
     od_count(OD_COND_WAITS);
@@ -18,6 +22,7 @@ void od_wait_begin(struct od_wait *wait)
         event->note = wait->note;
         atomic_store_explicit(&event->cond, wait->cond, memory_order_relaxed);
         atomic_store_explicit(&event->nudged, false, memory_order_relaxed);
+        atomic_store_explicit(&event->dormant, false, memory_order_relaxed);
         od_wait_set_join(wait->cond, event);
     }
     if (wait->mutex)
@@ -38,6 +43,13 @@ bool od_wait_spin(struct od_wait *wait)
     return !is_undelivered(wait->event);
 }
 
+/* The CAS pairs with the signaller's claim: if it succeeds, the signaller sees the flag. */
+static bool become_dormant(struct od_event *event)
+{
+    atomic_store_explicit(&event->dormant, true, memory_order_relaxed);
+    return od_event_move(event, OD_WAITING, OD_WAITING);
+}
+
 void od_wait_park(struct od_wait *wait, od_sleep_fn *sleep)
 {
     struct od_event *event = wait->event;
@@ -45,9 +57,12 @@ void od_wait_park(struct od_wait *wait, od_sleep_fn *sleep)
         od_futex_sleep(sleep, od_min(OD_MILLISECOND, od_time_left(wait->deadline)));
         return;
     }
-    /* It ticks like any waiter, because it may be morphed into a queue without being woken. */
-    while (is_undelivered(event) && !atomic_load(&event->nudged) && od_time_left(wait->deadline))
-        od_park(event, OD_TICK, wait->deadline, sleep);
+    /* While it may be morphed into a queue without being woken, it ticks as queued threads do. */
+    int ticks = 0;
+    while (is_undelivered(event) && !atomic_load(&event->nudged) && od_time_left(wait->deadline)) {
+        bool dormant = ticks >= TICKS_BEFORE_DORMANCY && become_dormant(event);
+        ticks += od_park(event, dormant ? OD_NEVER : OD_TICK, wait->deadline, sleep);
+    }
 }
 
 /* True if it was signalled. */

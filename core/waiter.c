@@ -158,9 +158,8 @@ enum od_outcome od_waiter_wait(struct od_waiter *waiter)
         if (waiter->has_parked && od_word_has_awake_heir(word) &&
             od_heir_has_defaulted(od_heir(mutex), word, od_now()))
             ask_owner(waiter, OD_OVERDUE);
-        /* The mutex lies idle, waiting for the heir: see that it comes. */
-        bool idle = (word & OD_RESERVED) || (waiter->has_parked && !(word & OD_LOCKED));
-        park(waiter, idle ? OD_GRACE : OD_TICK);
+        /* It was turned away for the heir's sake, and looks once to see that the heir came. */
+        park(waiter, !waiter->has_parked && (word & OD_RESERVED) ? OD_GRACE : OD_TICK);
     }
     return wait_as_heir(waiter);
 }

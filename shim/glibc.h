@@ -25,7 +25,8 @@
     X(cond_broadcast, OD_V_COND)                                                                   \
     X(cond_wait, OD_V_COND)                                                                        \
     X(cond_timedwait, OD_V_COND)                                                                   \
-    X(cond_clockwait, OD_V_CLOCK)
+    X(cond_clockwait, OD_V_CLOCK)                                                                  \
+    X(cancel, OD_V_BASE)
 
 enum od_glibc_function {
 #define X(name, version) OD_GLIBC_##name,
@@ -40,6 +41,9 @@ void *od_glibc_forward(enum od_glibc_function function);
 
 #define OD_GLIBC(name) ((__typeof__(&pthread_##name))od_glibc_function(OD_GLIBC_##name))
 #define OD_FORWARD(name) ((__typeof__(&pthread_##name))od_glibc_forward(OD_GLIBC_##name))
+
+/* OnDeck opens libc by this very string, which tells its own dlopen from the program's. */
+extern const char od_libc_name[];
 
 /* Looks everything up now, so that no later call needs the loader's lock. */
 void od_glibc_resolve(void);

@@ -1,6 +1,7 @@
 #include "preload/library/exports.h"
 
 #include "shim/c11.h"
+#include "shim/cancel.h"
 #include "shim/cond.h"
 #include "shim/glibc.h"
 #include "shim/mutex.h"
@@ -99,6 +100,11 @@ ENTRY(int, cond_clockwait, pthread_cond_t *cond, pthread_mutex_t *mutex, clockid
       const struct timespec *time)
 {
     return od_clock_is_valid(clock) ? od_shim_cond_wait(cond, mutex, clock, time, CALLER) : EINVAL;
+}
+
+ENTRY(int, cancel, pthread_t thread)
+{
+    return od_shim_cancel(thread);
 }
 
 ENTRY(int, mtx_init, pthread_mutex_t *mutex, int type)

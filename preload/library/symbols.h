@@ -42,6 +42,9 @@ SYMBOL(old_cond_wait, pthread_cond_wait, COMPAT, OD_V_BASE)
 SYMBOL(old_cond_timedwait, pthread_cond_timedwait, COMPAT, OD_V_BASE)
 #endif
 
+SYMBOL(cancel, pthread_cancel, COMPAT, OD_V_BASE)
+SYMBOL(cancel, pthread_cancel, DEFAULT, OD_V_MERGED)
+
 SYMBOL(mtx_init, mtx_init, COMPAT, OD_V_C11)
 SYMBOL(mtx_init, mtx_init, DEFAULT, OD_V_MERGED)
 SYMBOL(mutex_destroy, mtx_destroy, COMPAT, OD_V_C11)

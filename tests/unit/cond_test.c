@@ -199,3 +199,29 @@ Test(cond, a_forked_child_forgets_the_waiters_and_their_lock)
     cr_assert_not(od_cond_notify(&cond, true, NULL));
     cr_assert(od_wait_set_is_empty(&cond));
 }
+
+static int ticks;
+
+static bool tick_until_dormant(void *address, uint32_t expected, const struct od_timeout *timeout)
+{
+    (void)address;
+    (void)expected;
+    if (timeout) {
+        cr_assert_lt(++ticks, 10, "an idle waiter should stop waking");
+        return true;
+    }
+    lock();
+    od_cond_notify(&cond, false, NULL);
+    unlock();
+    return false;
+}
+
+Test(cond, an_idle_waiter_drops_its_timer_and_is_then_woken_instead_of_morphed)
+{
+    struct od_wait wait = begin(NULL);
+    od_wait_park(&wait, tick_until_dormant);
+    cr_assert(od_wait_end(&wait));
+    cr_assert_gt(ticks, 0);
+    cr_assert_eq(od_counted(OD_MORPHED_WAITERS), 0);
+    cr_assert_eq(od_counted(OD_UNPARKS), 1);
+}

@@ -169,6 +169,19 @@ Test(succession, a_queued_thread_reports_a_frozen_heir_to_an_owner_that_seldom_u
     join(thread);
 }
 
+Test(succession, a_queued_thread_does_not_poll_while_the_heir_is_on_its_way)
+{
+    uint64_t began = od_now();
+    hold_with_waiter();
+    pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
+    od_mutex_unlock(&mutex);
+    od_futex_sleep(od_futex_wait, OD_TICK + 100 * OD_MILLISECOND);
+    /* Thousands of threads that did would leave the heir no processor. */
+    uint64_t rechecks = od_counted(OD_RESPONSIBLE_RECHECKS);
+    cr_assert_leq(rechecks, (od_now() - began) / OD_TICK);
+    pthread_detach(thread);
+}
+
 Test(succession, a_frozen_spinner_does_not_strand_the_queue)
 {
     od_mutex_lock(&mutex, NULL);

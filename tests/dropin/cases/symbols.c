@@ -23,7 +23,8 @@ static bool takes_the_object(const char *name)
 
 static bool is_replaced(const char *name)
 {
-    return takes_the_object(name) || strcmp(name, "dlopen") == 0;
+    return takes_the_object(name) || strcmp(name, "dlopen") == 0 ||
+           strcmp(name, "pthread_cancel") == 0;
 }
 
 static bool is_anything(const char *name)
