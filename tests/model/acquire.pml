@@ -103,6 +103,9 @@ queued:
            touch(); take(); spinners = 0; fenced = 1; goto leaving
        }
     :: atomic { may_give_up -> touch(); goto timed_out }
+#if DEPOSITION
+    :: atomic { CAN_ASK_OWNER && !fenced -> touch(); fence(); goto queued } /* OVERDUE */
+#endif
     :: park(HAS_TIMER && !locked && !AWAKE_HEIR);
        goto queued
     fi;

@@ -39,16 +39,6 @@ void memory_watch(void (*watcher)(int thread))
     watch = watcher;
 }
 
-uint64_t memory_peek(const void *address, size_t size)
-{
-    uint64_t value = 0;
-    if (size == sizeof value)
-        memcpy(&value, address, sizeof value);
-    else
-        memcpy(&value, address, size);
-    return value;
-}
-
 static bool is_scheduled(struct sim_access access)
 {
     bool is_thread_local = (uintptr_t)access.address - (uintptr_t)&od_self < sizeof od_self;

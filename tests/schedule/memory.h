@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Empties the buffers, and chooses how long stores linger and how often a weak CAS fails. */
 void memory_reset(void);
@@ -12,7 +13,16 @@ void memory_reset(void);
 void memory_watch(void (*watcher)(int thread));
 
 /* What is visible to all, read without a step. */
-uint64_t memory_peek(const void *address, size_t size);
+static inline uint64_t memory_peek(const void *address, size_t size)
+{
+    uint64_t value = 0;
+    if (size == sizeof value) /* The usual size, which then needs no call. */
+        memcpy(&value, address, sizeof value);
+    else
+        memcpy(&value, address, size);
+    return value;
+}
+
 #define PEEK(object) memory_peek(&(object), sizeof(object))
 
 void memory_drain_some(int threads);

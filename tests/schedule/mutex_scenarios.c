@@ -117,6 +117,25 @@ Test(mutex, two_mutexes)
     explore(two_mutexes, 10000, CONTENTION | REACHES(OD_TIMEOUTS));
 }
 
+static void reclaim(void)
+{
+    for (unsigned rounds = 1 + roll(4); rounds > 0; rounds--) {
+        dawdle();
+        world_reclaim_spares();
+    }
+}
+
+static void reclaimed_spares(void)
+{
+    spawn_several(lock_either_or_both);
+    spawn(reclaim);
+}
+
+Test(mutex, reclaimed_spares)
+{
+    explore(reclaimed_spares, 8000, CONTENTION);
+}
+
 static void hammer(void)
 {
     for (unsigned rounds = 20 + roll(80); rounds > 0; rounds--) {
@@ -172,4 +191,26 @@ static void frozen_thread(void)
 Test(mutex, frozen_thread)
 {
     explore(frozen_thread, 15000, CONTENTION);
+}
+
+static bool is_competing_heir(int thread)
+{
+    return world_is_heir(thread) && holds_no_mutex(thread);
+}
+
+static void lock_often(void)
+{
+    for (int i = 0; i < 3; i++)
+        only_lock();
+}
+
+static void frozen_heir(void)
+{
+    sim_freeze(spawn(lock_often), is_competing_heir);
+    spawn_several(one_in(16) ? hammer : lock_often);
+}
+
+Test(mutex, frozen_heir)
+{
+    explore(frozen_heir, 8000, CONTENTION);
 }

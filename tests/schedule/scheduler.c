@@ -215,6 +215,11 @@ void sim_interrupt(int thread)
         run.thread[thread].state = RUNNABLE;
 }
 
+const void *sim_last_futex(int thread)
+{
+    return run.thread[thread].address;
+}
+
 void sim_wake_one(const void *address)
 {
     int first = (int)roll((unsigned)run.threads);

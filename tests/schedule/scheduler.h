@@ -39,6 +39,9 @@ bool sim_sleep(const void *address, uint64_t until);
 void sim_wake_one(const void *address);
 void sim_interrupt(int thread);
 
+/* Where the thread sleeps or last slept, or NULL. */
+const void *sim_last_futex(int thread);
+
 /* Puts the running thread behind all others. */
 void sim_yield(void);
 

@@ -56,6 +56,13 @@ void __wrap_od_slab_recycle(struct od_event *event)
     events_out--;
 }
 
+/* The linker does not wrap the slab's calls to itself. */
+void world_reclaim_spares(void)
+{
+    int reclaimed = (int)od_slab_reclaim();
+    events_out -= reclaimed;
+}
+
 /* Counting is no part of the protocol, and would use up most of the preemptions. */
 void __wrap_od_count_by(enum od_counter counter, int64_t amount)
 {
@@ -75,6 +82,19 @@ int world_holder(const struct od_mutex *mutex)
     return holder[page_of(mutex)];
 }
 
+static bool is_heir(const struct od_event *event, const struct od_mutex *mutex)
+{
+    return PEEK(event->state) == od_heir_of(mutex);
+}
+
+bool world_is_heir(int thread)
+{
+    for (int i = 0; i < EVENTS; i++)
+        if (sim_last_futex(thread) == &events[i]->permit)
+            return is_heir(events[i], world_mutex[0]);
+    return false;
+}
+
 static void check_mutex(int number, int writer)
 {
     struct od_mutex *mutex = world_mutex[number];
@@ -89,7 +109,7 @@ static void check_mutex(int number, int writer)
 
     int heirs = 0;
     for (int i = 0; i < EVENTS; i++)
-        heirs += *(const uintptr_t *)&events[i]->state == od_heir_of(mutex);
+        heirs += is_heir(events[i], mutex);
     sim_check(heirs <= 1, "two heirs");
     sim_check((word & OD_HEIR) || !heirs, "an heir without the HEIR bit");
     sim_check((word & OD_HEIR) || !(word & OD_RESERVED), "reserved for nobody");

@@ -17,6 +17,12 @@ void world_reset(void);
 /* The thread that has set the mutex's lock byte, or SIM_NOBODY. */
 int world_holder(const struct od_mutex *mutex);
 
+/* Whether the event on which the thread last parked is the first mutex's heir. */
+bool world_is_heir(int thread);
+
+/* Takes back every thread's spare events, as the core does before it adds a slab. */
+void world_reclaim_spares(void);
+
 /* Makes any further access to a mutex or condvar fault. */
 void world_destroy(void *object);
 
