@@ -8,8 +8,6 @@
 #include "core/counters.h"
 #include "shim/thread.h"
 
-const char od_libc_name[] = LIBC_SO;
-
 static void *_Atomic addresses[OD_GLIBC_FUNCTION_COUNT];
 static _Atomic bool timedwait_is_wrapped;
 
@@ -56,7 +54,7 @@ void od_glibc_resolve(void)
         od_glibc_function(function);
 
     /* A search from libc's own handle passes over every preload. */
-    void *libc = dlopen(od_libc_name, RTLD_LAZY | RTLD_NOLOAD);
+    void *libc = dlopen(LIBC_SO, RTLD_LAZY | RTLD_NOLOAD);
     od_clock_fn *clock = libc ? (od_clock_fn *)dlsym(libc, "clock_gettime") : NULL;
     if (!clock)
         return;

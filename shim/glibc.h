@@ -42,9 +42,6 @@ void *od_glibc_forward(enum od_glibc_function function);
 #define OD_GLIBC(name) ((__typeof__(&pthread_##name))od_glibc_function(OD_GLIBC_##name))
 #define OD_FORWARD(name) ((__typeof__(&pthread_##name))od_glibc_forward(OD_GLIBC_##name))
 
-/* OnDeck opens libc by this very string, which tells its own dlopen from the program's. */
-extern const char od_libc_name[];
-
 /* Looks everything up now, so that no later call needs the loader's lock. */
 void od_glibc_resolve(void);
 

@@ -102,20 +102,16 @@ static void redirect(const struct module *module, const struct od_export *export
     mprotect(page, page_size, module->protection);
 }
 
-bool od_is_libc(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    return strcmp(name, LIBC_SO) == 0 || strcmp(name, LIBPTHREAD_SO) == 0;
-}
-
 /* The loader's lock is held around this, so that two threads do not change the pages at once. */
 static int visit(struct dl_phdr_info *info, size_t size, void *unused)
 {
     (void)size;
     (void)unused;
+    const char *slash = strrchr(info->dlpi_name, '/');
+    const char *name = slash ? slash + 1 : info->dlpi_name;
     struct module module;
-    if (od_is_libc(info->dlpi_name) && read_module(info, &module))
+    if ((strcmp(name, LIBC_SO) == 0 || strcmp(name, LIBPTHREAD_SO) == 0) &&
+        read_module(info, &module))
         for (size_t i = 0; i < od_export_count; i++)
             redirect(&module, &od_exports[i]);
     return 0;

@@ -2,12 +2,7 @@
 #ifndef ONDECK_PRELOAD_LIBRARY_DEEPBIND_H
 #define ONDECK_PRELOAD_LIBRARY_DEEPBIND_H
 
-#include <stdbool.h>
-
 /* Points libc's own dynamic symbols at this library's entry points, the first time it is called. */
 void od_redirect_libc(void);
-
-/* Whether the path names a library that holds glibc's locks. */
-bool od_is_libc(const char *path);
 
 #endif

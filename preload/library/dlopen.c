@@ -1,14 +1,13 @@
 /*
- * Watches dlopen for the two ways round a preload: RTLD_DEEPBIND, and a handle on libc itself. The
- * wrapper ends in a jump, which C cannot promise: glibc takes the search path, $ORIGIN and the
- * namespace from the return address.
+ * Watches dlopen for RTLD_DEEPBIND. The wrapper ends in a jump, which C cannot promise: glibc
+ * takes the search path, $ORIGIN and the namespace from the return address.
  */
 #include <dlfcn.h>
 #include <errno.h>
 #include <stdatomic.h>
 
 #include "preload/library/deepbind.h"
-#include "shim/glibc.h"
+#include "shim/versions.h"
 
 /* Returns the dlopen to go on to. */
 void *od_before_dlopen(const char *path, int flags);
@@ -16,10 +15,11 @@ void *od_before_dlopen(const char *path, int flags);
 __attribute__((used)) void *od_before_dlopen(const char *path, int flags)
 {
     static void *_Atomic next_dlopen;
+    (void)path;
     int saved_errno = errno;
     if (!atomic_load(&next_dlopen))
         atomic_store(&next_dlopen, dlsym(RTLD_NEXT, "dlopen"));
-    if ((flags & RTLD_DEEPBIND) || (path && path != od_libc_name && od_is_libc(path)))
+    if (flags & RTLD_DEEPBIND)
         od_redirect_libc();
     errno = saved_errno;
     return atomic_load(&next_dlopen);
