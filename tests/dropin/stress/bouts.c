@@ -88,6 +88,10 @@ static void run_bout(void)
         disturb(&workers[choose(count)]);
     }
     stopping = true;
+    /* Now, a signal that a cancelled waiter swallowed would be among the last. */
+    for (unsigned i = 0; i < count; i++)
+        if (choose(4) == 0)
+            pthread_cancel(workers[i].task.thread);
     for (unsigned i = 0; i < count; i++)
         dismiss(&workers[i]);
     bouts++;

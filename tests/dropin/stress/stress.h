@@ -19,8 +19,7 @@ struct station {
 };
 
 enum {
-    STATIONS = 6,
-    TOKENS = 2
+    STATIONS = 6
 };
 
 extern struct station stations[STATIONS];

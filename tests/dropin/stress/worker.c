@@ -11,6 +11,12 @@ atomic_bool stopping;
 
 static struct station for_handlers;
 
+/* A second token lets signals overlap, but its signals also make up for a lost one. */
+static int tokens_of(const struct station *s)
+{
+    return s->m.mutex_kind == ADAPTIVE ? 2 : 1;
+}
+
 void stations_init(void)
 {
     static const struct {
@@ -21,7 +27,7 @@ void stations_init(void)
                          {NORMAL, COND_SHARED},     {SHARED, COND_DEFAULT}};
     for (int i = 0; i < STATIONS; i++) {
         monitor_init(&stations[i].m, kinds[i].mutex, kinds[i].cond);
-        stations[i].tokens = TOKENS;
+        stations[i].tokens = tokens_of(&stations[i]);
     }
     monitor_init(&for_handlers.m, DEFAULT, COND_DEFAULT);
 }
@@ -30,7 +36,7 @@ void stations_audit(void)
 {
     for (struct station *s = stations; s < stations + STATIONS; s++) {
         CHECK_EQUAL(s->updates, s->updates_made);
-        CHECK_EQUAL(s->tokens, TOKENS);
+        CHECK_EQUAL(s->tokens, tokens_of(s));
         monitor_destroy(&s->m);
     }
     CHECK_EQUAL(for_handlers.updates, for_handlers.updates_made);
@@ -125,8 +131,12 @@ static void visit_two(struct station *s, uint64_t *random)
 /* The mutex looks saturated for a while, which changes how its waiters behave. */
 static void hammer(struct station *s, uint64_t *random)
 {
-    for (unsigned i = random_below(random, 2000); i > 0; i--) {
-        LOCK(&s->m);
+    bool every_way = random_below(random, 2);
+    for (unsigned i = random_below(random, 4000); i > 0; i--) {
+        if (every_way)
+            lock_somehow(&s->m, random);
+        else
+            LOCK(&s->m);
         update(s, NULL);
         UNLOCK(&s->m);
     }
@@ -196,7 +206,7 @@ int work(void *worker)
         int64_t start = now();
         unsigned other = random_below(random, 4 * STATIONS), choice = random_below(random, 200);
         struct station *s = &stations[other < STATIONS ? other : w->focus];
-        (choice < 1     ? hammer
+        (choice < 3     ? hammer
          : choice < 20  ? visit_two
          : choice < 110 ? visit
                         : borrow_token)(s, random);
