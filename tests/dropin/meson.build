@@ -40,7 +40,7 @@ endif
 dropin_runs = {'glibc': ['--glibc'], 'recording': ['--record']}
 foreach queue : ['lifo', 'fifo', 'newest', 'append', 'prepend']
   setting = ['--env', 'ONDECK_QUEUE=' + queue]
-  dropin_runs += {queue: setting, queue + '-one-core': setting + '--one-core'}
+  dropin_runs += {queue: setting, queue + '-one-core': [setting, '--one-core']}
 endforeach
 
 if not meson.is_cross_build()

@@ -15,6 +15,8 @@ enum {
 static void expect_flat_after(int warm_up, void (*round)(int number))
 {
     skip_under_qemu("the emulator's own memory grows");
+    if (recording())
+        skip("the recorder's index, of a fixed size, fills as it goes");
     if (anonymous_kib() < 0)
         skip("needs /proc");
     for (int i = 0; i < warm_up; i++)

@@ -118,14 +118,6 @@ CASE(deep_bound_by_several_threads_at_once)
     tasks_join(tasks, 4);
 }
 
-static bool libc_has_its_own_lock(void)
-{
-    Dl_info info;
-    void *libc = dlopen("libc.so.6", RTLD_NOW | RTLD_NOLOAD);
-    CHECK(libc && dladdr(dlsym(libc, "pthread_mutex_lock"), &info));
-    return !strstr(info.dli_fname, "libondeck");
-}
-
 static long writable_bytes_of_libc(void)
 {
     FILE *maps = fopen("/proc/self/maps", "r");
@@ -145,12 +137,14 @@ static long writable_bytes_of_libc(void)
 CASE(libc_is_changed_no_earlier_or_wider_than_needed)
 {
     long writable = writable_bytes_of_libc();
-    share(calls_of(dlopen(EAGER, RTLD_NOW)), DEFAULT, COND_DEFAULT);
-    CHECK(libc_has_its_own_lock());
-    void *libc = dlopen("libc.so.6", RTLD_NOW | RTLD_NOLOAD);
-    void *unrelated = dlsym(libc, "pthread_condattr_init");
+    void *plugin = dlopen(EAGER, RTLD_NOW); /* A search from its handle ends in libc. */
+    share(calls_of(plugin), DEFAULT, COND_DEFAULT);
+    Dl_info info;
+    CHECK(dladdr(dlsym(plugin, "pthread_mutex_lock"), &info));
+    CHECK(!strstr(info.dli_fname, "libondeck"));
+    void *unrelated = dlsym(plugin, "pthread_condattr_init");
     CHECK(calls_of(dlopen(LAZY, RTLD_NOW | RTLD_DEEPBIND)));
-    CHECK(dlsym(libc, "pthread_condattr_init") == unrelated);
+    CHECK(unrelated && dlsym(plugin, "pthread_condattr_init") == unrelated);
     CHECK_EQUAL(writable_bytes_of_libc(), writable);
 }
 

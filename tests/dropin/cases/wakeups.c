@@ -262,3 +262,30 @@ DEFINE_CASE(not_left_to_the_recheck, ROLE_SLEEPER, sleeper_names, EVERY(sleeper_
     }
     CHECK_RANGE(late, 0, MONITORS / 4);
 }
+
+static const char *const wakers[] = {"signal", "broadcast", "cancel"};
+
+/* Waiters that have been idle for seconds may have stopped rechecking, so nothing would save them.
+ */
+DEFINE_CASE(after_a_long_sleep, ROLE_SLEEPER, wakers, EVERY(wakers), by)
+{
+    struct monitor m;
+    struct task waiters[4];
+    monitor_init(&m, DEFAULT, COND_DEFAULT);
+    start_waiters(waiters, 2, &m);
+    start_waiter(&waiters[2], step_timedwait, &m);
+    sleep_for(2500 * MS);
+    start_waiter(&waiters[3], step_wait, &m);
+    LOCK(&m);
+    for (int i = 0; i < COUNT(waiters); i++) {
+        if (by == 2)
+            pthread_cancel(waiters[i].thread);
+        else
+            OK((by == 1 ? pthread_cond_broadcast : pthread_cond_signal)(&m.cond));
+    }
+    sleep_for(5 * MS);
+    UNLOCK(&m);
+    for (int i = 0; i < COUNT(waiters); i++)
+        CHECK_EQUAL(task_join(&waiters[i]), by == 2 ? TASK_CANCELLED : 0);
+    monitor_destroy(&m);
+}

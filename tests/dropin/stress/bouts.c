@@ -17,7 +17,8 @@
 enum {
     MOST_WORKERS = 16,
     WARM_UP_BOUTS = 20,
-    SLACK_KIB = 512
+    SLACK_KIB = 256,
+    RECORDER_INDEX_KIB = 2048
 };
 
 static struct worker workers[MOST_WORKERS];
@@ -126,6 +127,7 @@ void stress(int64_t length, uint64_t chosen_seed, int64_t period)
     }
     report(now() - start);
     stations_audit();
-    if (!under_qemu() && anonymous_kib() > warm_kib + SLACK_KIB)
+    long most_kib = warm_kib + SLACK_KIB + (recording() ? RECORDER_INDEX_KIB : 0);
+    if (!under_qemu() && anonymous_kib() > most_kib)
         fail("memory grew from %ld KiB to %ld KiB", warm_kib, anonymous_kib());
 }
