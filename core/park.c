@@ -9,9 +9,9 @@ enum {
     PARKED
 };
 
-static _Atomic uint64_t *_Atomic reported_pulse;
+static void (*_Atomic reported_pulse)(void);
 
-void od_park_report_pulse(_Atomic uint64_t *pulse)
+void od_park_report_pulse(void (*pulse)(void))
 {
     atomic_store(&reported_pulse, pulse);
 }
@@ -32,6 +32,9 @@ static struct od_timeout timeout_for(uint64_t timer_ns, const struct od_deadline
 bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline *deadline,
              od_sleep_fn *sleep)
 {
+    void (*pulse)(void) = atomic_load_explicit(&reported_pulse, memory_order_acquire);
+    if (pulse)
+        pulse();
     bool timed_out = false;
     uint32_t permit = NO_PERMIT;
     if (atomic_compare_exchange_strong_explicit(&event->permit, &permit, PARKED,
@@ -42,9 +45,6 @@ bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline
         timed_out =
             sleep(&event->permit, PARKED, deadline || timer_ns != OD_NEVER ? &timeout : NULL);
         OD_PROBE(wake, event);
-        _Atomic uint64_t *pulse = atomic_load_explicit(&reported_pulse, memory_order_acquire);
-        if (pulse && timed_out && timer_ns >= OD_MILLISECOND)
-            atomic_store_explicit(pulse, od_now(), memory_order_relaxed);
     }
     /* Pairs with od_unpark, so that the caller sees why it was woken. */
     permit = atomic_exchange_explicit(&event->permit, NO_PERMIT, memory_order_acquire);

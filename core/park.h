@@ -15,9 +15,8 @@ bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline
 
 void od_unpark(struct od_event *event);
 
-/* From now on, a park that runs out its timer stores the time there: a sign of life for outsiders.
- */
-void od_park_report_pulse(_Atomic uint64_t *pulse);
+/* From now on, a thread calls this before each park. */
+void od_park_report_pulse(void (*pulse)(void));
 
 /* A hint: the answer may be stale at once. */
 bool od_is_parked(struct od_event *event);

@@ -97,7 +97,7 @@ static int begin(struct call *call)
         od_wait_begin(wait);
         return call->hold == FOREIGN ? release_foreign(call) : 0;
     }
-    uint64_t ticket = observer ? observer->releasing(mutex, call->caller) : 0;
+    uint64_t ticket = observer ? od_observe_release(observer, mutex) : 0;
     count_waiter(mutex, 1);
     od_set_owner(mutex, 0);
     od_wait_begin(wait);

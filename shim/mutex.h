@@ -16,6 +16,10 @@ int od_shim_timedlock(pthread_mutex_t *mutex, clockid_t clock, const struct time
 int od_shim_trylock(pthread_mutex_t *mutex, void *caller);
 int od_shim_unlock_any(pthread_mutex_t *mutex, void *caller);
 
+/* For a plain mutex, in a thread that is new or observed. */
+int od_shim_lock_diverted(pthread_mutex_t *mutex, void *caller);
+int od_shim_unlock_diverted(pthread_mutex_t *mutex, void *caller);
+
 /* The ends of the fast paths, out of line so that those need no stack frame. */
 int od_shim_lock_contended(struct od_mutex *mutex, void *caller);
 int od_shim_lock_gated(struct od_mutex *mutex, void *caller);
@@ -24,8 +28,10 @@ int od_shim_unlock_fenced(struct od_mutex *mutex);
 static inline int od_shim_lock(pthread_mutex_t *mutex, void *caller)
 {
     struct od_mutex *core = od_as_mutex(mutex);
-    if (od_unlikely(!od_kind_is_plain(od_kind(mutex)) || !od_thread_is_fast()))
+    if (od_unlikely(!od_kind_is_plain(od_kind(mutex))))
         return od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, NULL, caller);
+    if (od_unlikely(!od_thread_is_fast()))
+        return od_shim_lock_diverted(mutex, caller);
     if (od_unlikely(!od_lock_at_once(core)))
         return od_shim_lock_contended(core, caller);
     if (od_unlikely(od_owner(core) == OD_AT_GATE))
@@ -37,8 +43,10 @@ static inline int od_shim_lock(pthread_mutex_t *mutex, void *caller)
 static inline int od_shim_unlock(pthread_mutex_t *mutex, void *caller)
 {
     struct od_mutex *core = od_as_mutex(mutex);
-    if (od_unlikely(!od_kind_is_plain(od_kind(mutex)) || !od_thread_is_fast()))
+    if (od_unlikely(!od_kind_is_plain(od_kind(mutex))))
         return od_shim_unlock_any(mutex, caller);
+    if (od_unlikely(!od_thread_is_fast()))
+        return od_shim_unlock_diverted(mutex, caller);
     od_set_owner(core, 0);
     return od_likely(od_mutex_unlock_fast(core)) ? 0 : od_shim_unlock_fenced(core);
 }

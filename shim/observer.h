@@ -3,10 +3,14 @@
 #define ONDECK_SHIM_OBSERVER_H
 
 #include "core/cond.h"
+#include "shim/held.h"
+
+/* In a mutex's tag, of which the rest is the observer's: it wants `acquired` and `releasing`. */
+#define OD_TAG_WATCHED (UINT32_C(1) << 30)
 
 /* Room for the observer's notes on one wait, on the stack of the thread that waits. */
 struct od_watch {
-    uint64_t room[10];
+    uint64_t room[14];
 };
 
 /*
@@ -22,7 +26,7 @@ struct od_observer {
 
     /* What the first returns, unless zero, is given to the second. The mutex may be gone by then.
      */
-    uint64_t (*releasing)(struct od_mutex *mutex, void *caller);
+    uint64_t (*releasing)(struct od_mutex *mutex);
     void (*released)(uint64_t ticket, void *caller);
 
     /*
@@ -43,6 +47,19 @@ extern OD_HIDDEN const struct od_observer *_Atomic od_installed_observer;
 static inline const struct od_observer *od_observer(void)
 {
     return atomic_load_explicit(&od_installed_observer, memory_order_acquire);
+}
+
+static inline bool od_is_watched(struct od_mutex *mutex)
+{
+    return atomic_load_explicit(&mutex->tag, memory_order_relaxed) & OD_TAG_WATCHED;
+}
+
+/* Comes before the owner is cleared. Returns the ticket for `released`. */
+static inline uint64_t od_observe_release(const struct od_observer *observer,
+                                          struct od_mutex *mutex)
+{
+    od_held_remove((uint32_t)atomic_load_explicit(&mutex->owner, memory_order_relaxed), mutex);
+    return od_is_watched(mutex) ? observer->releasing(mutex) : 0;
 }
 
 /* Whether the counts that would cost the fast path something are wanted. */

@@ -40,7 +40,10 @@ static inline void od_own(struct od_mutex *mutex, void *caller)
         return;
     od_count(OD_ACQUIRES);
     const struct od_observer *observer = od_observer();
-    if (observer)
+    if (!observer)
+        return;
+    od_held_add((uint32_t)od_self.tid, mutex, (uintptr_t)caller);
+    if (od_is_watched(mutex))
         observer->acquired(mutex, caller);
 }
 
@@ -48,7 +51,7 @@ static inline void od_own(struct od_mutex *mutex, void *caller)
 static inline void od_disown(struct od_mutex *mutex, int32_t next_owner, void *caller)
 {
     const struct od_observer *observer = od_observer();
-    uint64_t ticket = observer ? observer->releasing(mutex, caller) : 0;
+    uint64_t ticket = observer ? od_observe_release(observer, mutex) : 0;
     od_set_owner(mutex, next_owner);
     od_mutex_unlock(mutex);
     if (ticket)

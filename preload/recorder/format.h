@@ -135,7 +135,8 @@ struct od_rec_lock {
     _Atomic uint64_t wait_ns;
     _Atomic uint64_t max_wait_ns;
     _Atomic uint64_t timeouts;
-    uint64_t reserved[4];
+    _Atomic uint64_t unsampled_ns; /* Of wait_ns, what awaits the next sample of a waiter. */
+    uint64_t reserved[3];
     _Atomic uint64_t histogram[OD_REC_BUCKETS]; /* See od_rec_bucket. */
 };
 

@@ -10,10 +10,10 @@
 
 /* These three are members of od_observer. */
 void od_holder_acquired(struct od_mutex *mutex, void *caller);
-uint64_t od_holder_releasing(struct od_mutex *mutex, void *caller);
+uint64_t od_holder_releasing(struct od_mutex *mutex);
 void od_holder_released(uint64_t ticket, void *caller);
 
-/* For a new waiter: a holder that took the mutex when nobody waited has not named itself. */
+/* For a waiter: the holder names itself only if it finds waiters, and contention is sparse. */
 void od_holder_identify(struct od_rec_lock *lock, struct od_mutex *mutex);
 
 #endif

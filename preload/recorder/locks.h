@@ -4,17 +4,18 @@
 
 #include "preload/recorder/file.h"
 #include "preload/recorder/sampler.h"
+#include "shim/observer.h"
 
-/* What the writer keeps in an entry's `scratch`. Each release reads the first word. */
+/* What the writer keeps in an entry's `scratch`. A watched holder reads the first two words. */
 struct __attribute__((may_alias)) od_lock_state {
+    _Atomic uint64_t sample_until; /* See debt.h. Zero if no spinner is sampled. */
     struct od_sampler holders;
     _Atomic uint64_t last_release; /* The charge of the last sampled release; 0 while it unwinds. */
     _Atomic uint64_t handoff_ns;   /* Wait that last_release has yet to be charged with. */
-    _Atomic uint64_t waiter_pot_ns;
     struct od_sampler waiters;
 };
 
-/* A tag is an id, with this bit if the entry stands for many locks. */
+/* A tag is an id, OD_TAG_WATCHED, and this bit if the entry stands for many locks. */
 #define OD_TAG_SHARED (UINT32_C(1) << 31)
 
 static inline struct od_lock_state *od_lock_state(struct od_rec_lock *lock)
@@ -31,7 +32,7 @@ static inline uint32_t od_lock_id(const struct od_rec_lock *lock)
 /* NULL if it has none. A tag that came by memcpy, or from a parent process, does not count. */
 static inline struct od_rec_lock *od_lock_find(const void *object, uint32_t tag)
 {
-    uint32_t id = tag & ~OD_TAG_SHARED;
+    uint32_t id = tag & ~(OD_TAG_SHARED | OD_TAG_WATCHED);
     if (id == 0 || id >= od_file_count(OD_REC_LOCKS))
         return NULL;
     struct od_rec_lock *lock = &od_file->locks[id];

@@ -49,10 +49,9 @@ static const char *begin_file(void)
     if (!problem && profile && !od_index_reset())
         problem = "there is no memory";
     recording = !problem;
-    if (recording) {
+    if (recording)
         od_counters_attach(&od_file->header.counters);
-        od_park_report_pulse(&od_file->header.alive_ns);
-    }
+    od_park_report_pulse(recording ? od_waiter_pulse : NULL);
     if (recording && profile)
         od_modules_begin();
     if (recording || od_observer())

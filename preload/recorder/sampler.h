@@ -10,6 +10,7 @@
 #define ONDECK_PRELOAD_RECORDER_SAMPLER_H
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 /* All zero is a new sampler. */
@@ -19,6 +20,16 @@ struct od_sampler {
     _Atomic uint64_t window_samples;
     _Atomic uint64_t window_charged_ns;
 };
+
+static inline bool od_sampler_is_dense(const struct od_sampler *sampler)
+{
+    return atomic_load_explicit(&sampler->quantum_ns, memory_order_relaxed) != 0;
+}
+
+static inline bool od_sampler_is_due(const struct od_sampler *sampler, uint64_t pot_ns)
+{
+    return pot_ns >= atomic_load_explicit(&sampler->quantum_ns, memory_order_relaxed);
+}
 
 /* How much of the pot to charge now; zero for no sample. */
 static inline uint64_t od_sampler_share(const struct od_sampler *sampler, uint64_t pot_ns)

@@ -1,31 +1,31 @@
 #include "preload/recorder/waiters.h"
 
 #include "core/mutex.h"
+#include "preload/recorder/cpu.h"
+#include "preload/recorder/debt.h"
 #include "preload/recorder/holders.h"
 #include "preload/recorder/locks.h"
 #include "preload/recorder/slots.h"
 #include "preload/recorder/stack/stacks.h"
 #include "preload/recorder/system.h"
 
-/* A thread may unwind before it waits once in each period, and save up for a burst. */
-#define UNWIND_PERIOD_NS (200 * OD_MICROSECOND)
-#define UNWIND_BURST_NS (256 * UNWIND_PERIOD_NS)
-
-/* How a condvar wait ended. The signaller and the waiter race to move it on from WAITING. */
+/* A condvar wait goes through these. The signaller and the waiter race to end WAITING. */
 enum phase {
     WAITING,
     ENDING,
-    WOKEN,    /* Its thread is yet to retake the mutex. */
-    RELOCKING /* The mutex's wait has begun. */
+    WOKEN, /* Its thread is yet to retake the mutex. */
+    QUEUED /* The mutex's wait has begun. */
 };
 
 struct __attribute__((may_alias)) watch {
+    struct watch *outer; /* The wait that a signal handler interrupted, if any. */
     struct od_mutex *mutex;
     uintptr_t caller;
     struct od_rec_wait *slot; /* NULL without room, as are the two below. */
     struct od_rec_lock *lock; /* The mutex's, once it is waited for. */
     struct od_rec_lock *cond;
     uint64_t since; /* Of the wait for the mutex, or of the last look at it. */
+    struct od_debtor debtor;
     uint64_t cond_since;
     uint64_t cond_until;
     _Atomic uint32_t stack; /* Zero until it is unwound. */
@@ -34,7 +34,7 @@ struct __attribute__((may_alias)) watch {
 
 _Static_assert(sizeof(struct watch) <= sizeof(struct od_watch), "it fits");
 
-static OD_THREAD_LOCAL uint64_t unwinds_paid_until;
+static OD_THREAD_LOCAL struct watch *innermost;
 
 static uint64_t read_clock(void)
 {
@@ -57,23 +57,28 @@ static uint32_t stack_of(struct watch *watch)
 }
 
 /* Now, the time would be spent waiting anyway. Later, the thread would hold the mutex. */
-static void unwind_early(struct watch *watch, uint64_t now)
+static void unwind_early(struct watch *watch)
 {
-    if (unwinds_paid_until < now + UNWIND_BURST_NS) {
-        unwinds_paid_until =
-            (unwinds_paid_until > now ? unwinds_paid_until : now) + UNWIND_PERIOD_NS;
-        stack_of(watch);
-    }
+    uint32_t stack = stack_of(watch);
     if (watch->slot)
-        atomic_store_explicit(&watch->slot->stack,
-                              atomic_load_explicit(&watch->stack, memory_order_relaxed),
-                              memory_order_release);
+        atomic_store_explicit(&watch->slot->stack, stack, memory_order_release);
+}
+
+/* If so, few waits are sampled, and a thread unwinds early only if it is about to park. */
+static bool is_dense(struct od_rec_lock *lock)
+{
+    /* The holders' sampler is asked first, as its cache line is seldom written. */
+    return !lock || od_sampler_is_dense(&od_lock_state(lock)->holders) ||
+           od_sampler_is_dense(&od_lock_state(lock)->waiters);
 }
 
 static void begin(struct watch *watch, struct od_mutex *mutex, void *caller, bool timed)
 {
-    *watch = (struct watch){
-        .mutex = mutex, .caller = (uintptr_t)caller, .slot = od_slot_take((uint32_t)od_self.tid)};
+    *watch = (struct watch){.outer = innermost,
+                            .mutex = mutex,
+                            .caller = (uintptr_t)caller,
+                            .slot = od_slot_take((uint32_t)od_self.tid)};
+    innermost = watch;
     if (watch->slot) {
         atomic_store_explicit(&watch->slot->pc, watch->caller - 1, memory_order_relaxed);
         atomic_store_explicit(&watch->slot->stack, 0, memory_order_relaxed);
@@ -97,28 +102,29 @@ static struct od_rec_lock *own_entry(struct watch *watch, const void *object, _A
     return lock ? lock : od_lock_add(object, tag, kind, stack_of(watch));
 }
 
-static void join_queue(struct watch *watch, struct od_rec_lock *lock)
+static void join_queue(struct watch *watch, struct od_rec_lock *lock, bool spins)
 {
     watch->lock = lock;
     show(watch, lock, watch->since);
-    if (lock) {
-        atomic_fetch_add(&lock->debt, 1 - od_rec_debt_encode(watch->since));
+    if (!lock)
+        return;
+    od_debt_join(&watch->debtor, watch->mutex, lock, watch->since, spins);
+    if (!od_sampler_is_dense(&od_lock_state(lock)->holders))
         od_holder_identify(lock, watch->mutex);
-    }
 }
 
 static void wait_for_mutex(struct watch *watch)
 {
-    join_queue(watch, own_entry(watch, watch->mutex, &watch->mutex->tag, OD_REC_MUTEX));
+    join_queue(watch, own_entry(watch, watch->mutex, &watch->mutex->tag, OD_REC_MUTEX), true);
 }
 
 static void charge_waiter(struct watch *watch, struct od_rec_lock *lock, uint64_t ns, uint64_t now)
 {
     struct od_lock_state *state = od_lock_state(lock);
-    uint64_t pot = atomic_fetch_add(&state->waiter_pot_ns, ns) + ns;
+    uint64_t pot = atomic_fetch_add(&lock->unsampled_ns, ns) + ns;
     uint64_t share = od_sampler_share(&state->waiters, pot);
     /* If another waiter has added to the pot since, that one takes it. */
-    if (share == 0 || !atomic_compare_exchange_strong(&state->waiter_pot_ns, &pot, pot - share))
+    if (share == 0 || !atomic_compare_exchange_strong(&lock->unsampled_ns, &pot, pot - share))
         return;
     uint64_t waits = share > ns && ns ? (share + ns / 2) / ns : 1;
     od_lock_charge(lock, OD_REC_WAITER, stack_of(watch), waits, share);
@@ -148,14 +154,22 @@ static void count(struct watch *watch, struct od_rec_lock *lock, uint64_t since,
 static void leave_queue(struct watch *watch, uint64_t now, bool timed_out)
 {
     if (watch->lock)
-        atomic_fetch_add(&watch->lock->debt, od_rec_debt_encode(now) - 1);
+        od_debt_leave(&watch->debtor, watch->mutex, watch->lock, now);
     count(watch, watch->lock, watch->since, now, timed_out);
 }
 
 static void end(struct watch *watch)
 {
+    innermost = watch->outer;
     if (watch->slot)
         od_slot_give(watch->slot);
+}
+
+/* So that they are not fetched from another core once the mutex is held. */
+static void prefetch_totals(struct od_rec_lock *lock)
+{
+    od_prefetch_for_write(&lock->contended);
+    od_prefetch_for_write(&lock->histogram[od_rec_bucket(OD_MICROSECOND)]);
 }
 
 void od_waiter_blocked(struct od_watch *room, struct od_mutex *mutex, void *caller, bool timed)
@@ -165,10 +179,11 @@ void od_waiter_blocked(struct od_watch *room, struct od_mutex *mutex, void *call
     begin(watch, mutex, caller, timed);
     watch->since = now;
     wait_for_mutex(watch);
-    unwind_early(watch, now);
-    /* The holder may have been between taking the mutex and signing it. */
+    atomic_store_explicit(&watch->phase, QUEUED, memory_order_relaxed);
+    if (!is_dense(watch->lock))
+        unwind_early(watch);
     if (watch->lock)
-        od_holder_identify(watch->lock, mutex);
+        prefetch_totals(watch->lock);
 }
 
 void od_waiter_unblocked(struct od_watch *room, bool timed_out)
@@ -190,7 +205,8 @@ void od_waiter_waiting(struct od_watch *room, const struct od_wait *wait, void *
 void od_waiter_resting(struct od_watch *room)
 {
     struct watch *watch = (struct watch *)room;
-    unwind_early(watch, watch->cond_since);
+    if (!is_dense(watch->cond))
+        unwind_early(watch);
 }
 
 /* False if the other party has ended it. Otherwise the caller must set the next phase. */
@@ -215,9 +231,10 @@ void od_waiter_notified(void *room, bool morphed)
         uint32_t stack = atomic_load(&watch->stack);
         if (stack == 0 && watch->cond)
             stack = watch->cond->first_stack;
-        join_queue(watch, od_lock_add(watch->mutex, &watch->mutex->tag, OD_REC_MUTEX, stack));
+        join_queue(watch, od_lock_add(watch->mutex, &watch->mutex->tag, OD_REC_MUTEX, stack),
+                   false);
     }
-    atomic_store_explicit(&watch->phase, morphed ? RELOCKING : WOKEN, memory_order_release);
+    atomic_store_explicit(&watch->phase, morphed ? QUEUED : WOKEN, memory_order_release);
 }
 
 void od_waiter_woke(struct od_watch *room)
@@ -231,18 +248,31 @@ void od_waiter_woke(struct od_watch *room)
     bool blocked = watch->mutex && od_mutex_is_held(watch->mutex);
     if (blocked)
         wait_for_mutex(watch);
-    atomic_store_explicit(&watch->phase, blocked ? RELOCKING : WOKEN, memory_order_relaxed);
+    atomic_store_explicit(&watch->phase, blocked ? QUEUED : WOKEN, memory_order_relaxed);
 }
 
 void od_waiter_waited(struct od_watch *room, bool contended, bool timed_out)
 {
     struct watch *watch = (struct watch *)room;
     uint64_t now = read_clock();
-    bool blocked = atomic_load(&watch->phase) == RELOCKING;
+    bool blocked = atomic_load(&watch->phase) == QUEUED;
     if (contended && !blocked) /* It looked free, and another thread was quicker. */
         wait_for_mutex(watch);
     end(watch);
     if (blocked || contended)
         leave_queue(watch, now, false);
     count(watch, watch->cond, watch->cond_since, watch->cond_until, timed_out);
+}
+
+void od_waiter_pulse(void)
+{
+    uint64_t now = read_clock();
+    struct watch *watch = innermost;
+    if (!watch)
+        return;
+    if (atomic_load(&watch->phase) == QUEUED && watch->lock) {
+        od_debt_park(&watch->debtor, watch->mutex, watch->lock, now);
+        od_holder_identify(watch->lock, watch->mutex);
+    }
+    unwind_early(watch);
 }

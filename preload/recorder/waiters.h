@@ -1,4 +1,4 @@
-/* Follows each wait from its start to its end. All of these are members of od_observer. */
+/* Follows each wait from its start to its end. All but the last are members of od_observer. */
 #ifndef ONDECK_PRELOAD_RECORDER_WAITERS_H
 #define ONDECK_PRELOAD_RECORDER_WAITERS_H
 
@@ -12,5 +12,8 @@ void od_waiter_resting(struct od_watch *room);
 void od_waiter_notified(void *room, bool morphed);
 void od_waiter_woke(struct od_watch *room);
 void od_waiter_waited(struct od_watch *room, bool contended, bool timed_out);
+
+/* For a thread about to park: shows that the process lives, and who holds it up. */
+void od_waiter_pulse(void);
 
 #endif

@@ -62,16 +62,25 @@ Test(blame, waits_in_progress_survive_sigkill)
     cr_assert_eq(shell("\"$ONDECK\" record -o data -- \"$SUBJECT\" killed"), 128 + SIGKILL);
     json_t *lock = lock_at(report(), "locks", 0, "ledger");
     cr_expect_eq(number(lock, "contended"), 3);
-    EXPECT_NEAR(charged(lock, "waiters", "doomed"), figure("waited"), 0.1);
-    EXPECT_NEAR(charged(lock, "holders", "never_lets_go"), figure("waited"), 0.1);
+    EXPECT_NEAR(charged(lock, "waiters", "doomed"), figure("unfinished"), 0.1);
+    EXPECT_NEAR(charged(lock, "holders", "never_lets_go"), figure("unfinished"), 0.1);
+}
+
+Test(blame, sampling_misses_no_long_hold)
+{
+    cr_assert_eq(shell("\"$ONDECK\" record -o data -- \"$SUBJECT\" hogs-after-dense"),
+                 128 + SIGKILL);
+    json_t *lock = lock_at(report(), "locks", 0, "hot_lock");
+    EXPECT_NEAR(charged(lock, "holders", "big_hog"), figure("hog_share"), 0.1);
+    EXPECT_NEAR(charged(lock, "holders", "never_lets_go"), figure("unfinished"), 0.1);
 }
 
 Test(blame, with_no_launcher_a_killed_process_is_dated_to_the_second)
 {
     cr_assert_eq(shell(RECORDING "\"$SUBJECT\" killed"), 128 + SIGKILL);
     json_t *lock = lock_at(report(), "locks", 0, "ledger");
-    cr_expect_leq(number(lock, "wait_ns"), figure("waited"));
-    cr_expect_geq(number(lock, "wait_ns"), figure("waited") - 3 * 1e9);
+    cr_expect_leq(number(lock, "wait_ns"), figure("unfinished"));
+    cr_expect_geq(number(lock, "wait_ns"), figure("unfinished") - 3 * 1e9);
 }
 
 Test(blame, a_reused_address_or_a_moved_mutex_is_a_new_lock)

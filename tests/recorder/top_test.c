@@ -32,6 +32,14 @@ Test(top, sees_a_morphed_waiter_in_a_cycle)
     EXPECT_OUTPUT("N (bob) waits for ledger, held by N (alice)\n");
 }
 
+Test(top, shows_where_a_thread_first_took_a_mutex_that_it_locks_again)
+{
+    while_stuck("self-deadlock", "\"$ONDECK\" top --once $subject" CYCLE);
+    EXPECT_OUTPUT("DEADLOCK: a thread waits for a mutex that it took itself\n");
+    EXPECT_OUTPUT("in lock_twice (stuck.c:");
+    EXPECT_OUTPUT("the holder took it in take_first (stuck.c:");
+}
+
 Test(top, a_chain_is_no_deadlock)
 {
     while_stuck("chain", "\"$ONDECK\" top --once $pid");

@@ -74,6 +74,18 @@ Test(profile, groups_by_site_across_processes)
     expect_length("locks", 3);
 }
 
+Test(profile, holders_are_never_charged_more_than_was_waited)
+{
+    uint32_t a = draft_bare_stack(draft, 0xa, 0x1), b = draft_bare_stack(draft, 0xb, 0x1);
+    uint32_t lock = draft_lock(draft, OD_REC_MUTEX, 0x100, a);
+    draft_wait(draft, lock, 3000, a, a);
+    draft_wait(draft, lock, 1000, a, b);
+    draft->locks[lock].wait_ns = 2000;
+    report("--format json");
+    expect_number("locks.0.holders.0.wait_ns", 1500);
+    expect_number("locks.0.holders.1.wait_ns", 500);
+}
+
 Test(profile, counts_the_waits_that_a_kill_cut_short)
 {
     uint32_t module = draft_module(draft, "server");

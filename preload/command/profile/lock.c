@@ -71,12 +71,28 @@ static void add_unfinished_wait(struct builder *builder, const struct od_rec_wai
     blames_add(&lock->waiters, (struct blame){stack_of(builder, wait->stack, wait->pc), ns, 1});
 }
 
-static uint64_t unexplained(const struct lock *lock, const struct blames *blames)
+static uint64_t explained(const struct blames *blames)
 {
     uint64_t sum = 0;
     for (size_t i = 0; i < blames->count; i++)
         add_capped(&sum, blames->items[i].wait_ns);
+    return sum;
+}
+
+static uint64_t unexplained(const struct lock *lock, const struct blames *blames)
+{
+    uint64_t sum = explained(blames);
     return lock->wait_ns > sum ? lock->wait_ns - sum : 0;
+}
+
+/* Under dense contention the holders' charges are an estimate, and the lock's total is exact. */
+static void trim_holders(struct lock *lock)
+{
+    uint64_t sum = explained(&lock->holders);
+    for (size_t i = 0; sum > lock->wait_ns && i < lock->holders.count; i++) {
+        uint64_t *ns = &lock->holders.items[i].wait_ns;
+        *ns = (uint64_t)((double)*ns / (double)sum * (double)lock->wait_ns);
+    }
 }
 
 /* The present holder has not released, so it has been charged nothing yet. */
@@ -109,8 +125,10 @@ struct lock *locks_of(const struct recording *recording, struct symbolizer *symb
     for (uint32_t id = 1; id < count[OD_REC_WAITS]; id++)
         if (recording->waits[id].lock)
             add_unfinished_wait(&builder, &recording->waits[id]);
-    for (uint32_t id = 1; id < count[OD_REC_LOCKS]; id++)
+    for (uint32_t id = 1; id < count[OD_REC_LOCKS]; id++) {
         add_present_holder(&builder, id);
+        trim_holders(&builder.locks[id]);
+    }
     free(builder.stacks);
     return builder.locks;
 }

@@ -100,6 +100,16 @@ static void dense(void)
     print_figure("waited_in_long", waited_in[0]);
 }
 
+/* A rare long hold, and a last one that never ends, on a mutex whose holders are being sampled. */
+static LANDMARK void hogs_after_dense(void)
+{
+    dense();
+    big_hog();
+    print_figure("hog_share", waited);
+    dense();
+    die_holding(&hot_lock);
+}
+
 static sem_t listening;
 static bool told;
 static uint64_t told_at;
@@ -238,11 +248,7 @@ static LANDMARK void flood(void)
     print_figure("waits", LOCKS + 1);
 }
 
-const struct scenario planted_scenarios[] = {{"crowd", crowd},
-                                             {"dense", dense},
-                                             {"morph", morph},
-                                             {"timeout", timeout},
-                                             {"late-relock", late_relock},
-                                             {"reuse", reuse},
-                                             {"flood", flood},
-                                             {0}};
+const struct scenario planted_scenarios[] = {
+    {"crowd", crowd}, {"dense", dense},     {"hogs-after-dense", hogs_after_dense},
+    {"morph", morph}, {"timeout", timeout}, {"late-relock", late_relock},
+    {"reuse", reuse}, {"flood", flood},     {0}};

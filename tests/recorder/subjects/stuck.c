@@ -107,35 +107,55 @@ static void morphed_deadlock(void)
 static _Atomic uint64_t began_sum;
 static _Atomic int began_count;
 
-static LANDMARK void *doomed(void *unused)
+static LANDMARK void *doomed(void *mutex)
 {
     began_sum += now();
     began_count++;
-    pthread_mutex_lock(&ledger);
-    return unused;
+    pthread_mutex_lock(mutex);
+    return NULL;
 }
 
-static LANDMARK void never_lets_go(void)
+static LANDMARK void never_lets_go(pthread_mutex_t *mutex)
 {
-    pthread_mutex_lock(&ledger);
+    pthread_mutex_lock(mutex);
     for (int i = 0; i < 3; i++)
-        start(doomed, NULL);
+        start(doomed, mutex);
     while (began_count < 3)
         sleep_for(MILLISECOND);
     for (int i = 0; i < 3; i++)
         sleep_for(500 * MILLISECOND);
 }
 
-/* Dies with all of its contention still in progress. */
+void die_holding(pthread_mutex_t *mutex)
+{
+    never_lets_go(mutex);
+    print_figure("unfinished", 3 * now() - began_sum);
+    raise(SIGKILL);
+}
+
 static void killed(void)
 {
-    never_lets_go();
-    print_figure("waited", 3 * now() - began_sum);
-    raise(SIGKILL);
+    die_holding(&ledger);
+}
+
+static LANDMARK void *lock_twice(void *unused)
+{
+    take_first(&ledger, "alice");
+    pthread_mutex_lock(&ledger);
+    return unused;
+}
+
+static void self_deadlock(void)
+{
+    pthread_barrier_init(&all_hold, NULL, 1);
+    start(lock_twice, NULL);
+    await_waiter(&ledger);
+    announce_and_stay();
 }
 
 const struct scenario stuck_scenarios[] = {{"deadlock", deadlock},
                                            {"chain", chain},
                                            {"morphed-deadlock", morphed_deadlock},
                                            {"killed", killed},
+                                           {"self-deadlock", self_deadlock},
                                            {0}};

@@ -42,6 +42,9 @@ void await_waiter(pthread_mutex_t *mutex);
 void contend(pthread_mutex_t *mutex, void *(*waiter)(void *), const pthread_attr_t *attributes);
 void *pass_through(void *mutex);
 
+/* Ends by SIGKILL with three threads blocked, whose wait it prints as "unfinished". */
+void die_holding(pthread_mutex_t *mutex);
+
 void print_figure(const char *name, uint64_t value);
 
 #endif

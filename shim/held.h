@@ -1,10 +1,10 @@
 /*
- * Where each thread took the mutexes that it holds. A holder that never releases, in a deadlock or
- * at a kill, leaves no stack, so its first waiter looks here. Threads may share a row, and a row
- * may be full: the answer is then unknown, or from an earlier acquisition of the same mutex.
+ * Where each thread took the mutexes that it holds, kept while collecting. A holder that never
+ * releases, in a deadlock or at a kill, leaves no stack, so an observer looks here. Threads may
+ * share a row, and a row may be full: the answer is then unknown, or from an earlier acquisition.
  */
-#ifndef ONDECK_PRELOAD_RECORDER_HELD_H
-#define ONDECK_PRELOAD_RECORDER_HELD_H
+#ifndef ONDECK_SHIM_HELD_H
+#define ONDECK_SHIM_HELD_H
 
 #include <stdatomic.h>
 #include <stddef.h>
