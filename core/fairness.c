@@ -30,10 +30,13 @@ enum od_verdict od_judge_heir(struct od_mutex *mutex, struct od_event *heir, uin
     return (word & (OD_OVERDUE | OD_ASLEEP)) || od_saturation(mutex) ? OD_HAND_OFF : OD_DEPOSE;
 }
 
-void od_lose_patience(struct od_event *heir, uint64_t now)
+bool od_lose_patience(struct od_event *heir, uint64_t now)
 {
-    atomic_store_explicit(&heir->since, od_elapsed(od_config.fairness_ns, now),
-                          memory_order_relaxed);
+    if (od_config.fairness_ns > now)
+        return false;
+    if (od_patience_left(heir, now))
+        atomic_store_explicit(&heir->since, now - od_config.fairness_ns, memory_order_relaxed);
+    return true;
 }
 
 uint64_t od_patience_left(struct od_event *heir, uint64_t now)

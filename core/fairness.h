@@ -21,8 +21,8 @@ enum od_verdict od_judge_heir(struct od_mutex *mutex, struct od_event *heir, uin
 /* The heir's own view: how much longer until it may ask for the mutex. */
 uint64_t od_patience_left(struct od_event *heir, uint64_t now);
 
-/* For an heir that seldom wants the mutex, and so has no reason to wait its full turn. */
-void od_lose_patience(struct od_event *heir, uint64_t now);
+/* Makes an heir that seldom wants the mutex overdue at once. False if handoffs are off. */
+bool od_lose_patience(struct od_event *heir, uint64_t now);
 
 /* A queued thread's view: whether it should take a mutex that lies unlocked. */
 bool od_heir_has_defaulted(struct od_event *heir, uint64_t word, uint64_t now);

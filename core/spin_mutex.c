@@ -22,6 +22,7 @@ enum {
 
     ANNOUNCE_AFTER_NS = 1000,
     RELEASES_TO_GIVE_UP = 16,
+    VISITOR_RELEASES_TO_GIVE_UP = 6,
     APPOINTMENT_NS = 2000,
     STORE_DELAY_NS = 300,
 };
@@ -115,7 +116,8 @@ static bool announce(struct od_mutex *mutex, uint64_t word, const struct od_spin
 
 static bool is_saturated(uint64_t word, const struct od_spinner *spinner, const struct watch *watch)
 {
-    if (spinner->role == OD_AS_OVERDUE_HEIR || watch->releases_missed < RELEASES_TO_GIVE_UP)
+    uint64_t enough = spinner->is_regular ? RELEASES_TO_GIVE_UP : VISITOR_RELEASES_TO_GIVE_UP;
+    if (spinner->role == OD_AS_OVERDUE_HEIR || watch->releases_missed < enough)
         return false;
     /* The only contender sits out a burst: it may end sooner than a park would. */
     return !watch->hammered || (word & OD_WAITERS);

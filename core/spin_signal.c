@@ -2,21 +2,20 @@
 
 #include "core/config.h"
 #include "core/counters.h"
-#include "core/futex.h"
 #include "core/spin_budget.h"
 #include "core/thread.h"
+#include "core/yield.h"
 
 enum {
     SHARE_OF_MUTEX_SPIN = 4,
 
-    /* A thread that locks this often between waits is draining or filling something. */
+    /* A thread that locks this often, and this fast, between waits is draining or filling a queue. */
     STREAM_RELEASES = 4,
+    STREAM_PACE_NS = 2000,
     LINGER_NS = 2000,
 
     YIELDS = 8,
-    SLOW_YIELD_NS = 1000000,
-    MOST_SLOW_YIELDS = 4,
-    QUICK_YIELDS_TO_FORGIVE = 100,
+    MISSES_PER_FAILED_YIELD = 3,
 };
 
 static bool is_signalled(struct od_event *event)
@@ -54,45 +53,35 @@ static void linger(uint64_t ns)
         od_pause();
 }
 
-/*
- * A yield to a thread that never blocks loses a whole time slice, where a parked waiter would have
- * been woken ahead of it. Each such loss bars yields for eight times as long as the last.
- */
-static bool was_quick(uint64_t took_ns, uint64_t now)
+/* With more threads than processors, the signaller may be waiting for this one. */
+static void yield(struct od_event *event, struct od_wait_habit *habit, uint64_t now)
 {
-    if (took_ns <= SLOW_YIELD_NS) {
-        if (++od_self.quick_yields == QUICK_YIELDS_TO_FORGIVE)
-            od_self.slow_yields = 0;
-        return true;
+    uint8_t misses = habit->yield_misses;
+    uint64_t yields = 0;
+    bool won = false;
+    while (!won && !od_spin_is_at_floor(misses) && yields < YIELDS && od_yield_cheaply(&now)) {
+        yields++;
+        won = is_signalled(event);
     }
-    od_self.no_yield_before = now + od_min(took_ns << (3 * od_self.slow_yields), OD_SECOND);
-    if (od_self.slow_yields < MOST_SLOW_YIELDS)
-        od_self.slow_yields++;
-    od_self.quick_yields = 0;
-    return false;
+    /* A run of yields costs as much as a park, so a thread gives them up sooner than spins. */
+    if (!won && yields == YIELDS && misses < OD_MOST_HALVINGS)
+        misses += MISSES_PER_FAILED_YIELD - 1;
+    habit->yield_misses = after(misses, won);
 }
 
-/* With more threads than processors, the signaller may be waiting for this one. */
-static bool yield(struct od_event *event, uint8_t misses, uint64_t now)
+static bool has_been_streaming(uint64_t now)
 {
-    if (od_spin_is_at_floor(misses) || now < od_self.no_yield_before)
-        return false;
-    for (int i = 0; i < YIELDS; i++) {
-        uint64_t before = now;
-        od_yield();
-        now = od_now();
-        if (!was_quick(od_elapsed(before, now), now))
-            return false;
-        if (is_signalled(event))
-            return true;
-    }
-    return false;
+    uint64_t releases = od_self.releases - od_self.releases_at_wait;
+    bool streams = releases >= STREAM_RELEASES && now - od_self.waited_at < releases * STREAM_PACE_NS;
+    od_self.releases_at_wait = od_self.releases;
+    od_self.waited_at = now;
+    return streams;
 }
 
 void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadline)
 {
-    bool streams = od_self.releases - od_self.releases_at_wait >= STREAM_RELEASES;
-    od_self.releases_at_wait = od_self.releases;
+    uint64_t now = od_now();
+    bool streams = has_been_streaming(now);
     if (!streams)
         od_self.contended_at = 0; /* A thread that mostly waits does not hammer. */
 
@@ -102,7 +91,6 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
     budget_ns = od_min(budget_ns, od_time_left(deadline));
     if (budget_ns == 0)
         return;
-    uint64_t now = od_now();
     if (!od_config.one_processor) {
         now += budget_ns;
         bool won = spin(event, now);
@@ -113,5 +101,5 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
         if (won)
             return;
     }
-    habit->yield_misses = after(habit->yield_misses, yield(event, habit->yield_misses, now));
+    yield(event, habit, now);
 }

@@ -28,11 +28,10 @@ struct od_thread {
     uint32_t releases_then;
     uint64_t contended_at;
 
-    /* See spin_signal.c. */
+    /* Its last condvar wait, and how its waits have gone. */
     uint32_t releases_at_wait;
-    uint64_t no_yield_before;
-    uint8_t slow_yields;
-    uint8_t quick_yields;
+    uint64_t waited_at;
+    uint16_t quick_yields;
     struct od_wait_habit habit[OD_WAIT_HABITS];
 
     bool keeps; /* It may keep events and a counter block: its exit is being watched. */

@@ -8,6 +8,7 @@
 #include "core/mutex.h"
 #include "core/park.h"
 #include "core/queue.h"
+#include "core/saturation.h"
 #include "core/succession.h"
 
 #define FIRST_TIMER OD_MILLISECOND
@@ -97,6 +98,8 @@ static bool compete(struct od_waiter *waiter)
     struct od_mutex *mutex = waiter->mutex;
     uint64_t now = od_now();
     atomic_store_explicit(&waiter->event->seen_at, now, memory_order_relaxed);
+    if (!waiter->spinner.is_regular && od_saturation(mutex))
+        od_lose_patience(waiter->event, now);
     uint64_t patience = od_patience_left(waiter->event, now);
     waiter->spinner.role = patience ? OD_AS_HEIR : OD_AS_OVERDUE_HEIR;
     if (!patience)
@@ -105,11 +108,8 @@ static bool compete(struct od_waiter *waiter)
     enum od_spin spin = od_spin_for_mutex(mutex, &waiter->spinner, waiter->deadline);
     if (spin == OD_SPIN_WON)
         return true;
-    if (spin == OD_SPIN_SATURATED && !waiter->spinner.is_regular &&
-        od_config.fairness_ns != OD_NEVER) {
-        od_lose_patience(waiter->event, now);
+    if (spin == OD_SPIN_SATURATED && patience && !waiter->spinner.is_regular && od_lose_patience(waiter->event, now))
         return false;
-    }
     if (spin == OD_SPIN_SATURATED && lift_fence(mutex)) {
         od_count(OD_FUTILE_WAKEUPS);
         od_park(waiter->event, od_min(POLL_PERIOD, patience), waiter->deadline, od_futex_wait);
