@@ -30,7 +30,8 @@ static bool take_or_push(struct od_waiter *waiter)
             if (od_word_swap(mutex, &word, od_word_locked(word)))
                 return true;
         } else if (od_queue_push(mutex, &word, waiter->event)) {
-            waiter->responsible |= od_queue_push_fences(word);
+            if (od_queue_push_fences(word))
+                od_waiter_take_responsibility(waiter);
             return false;
         }
     }

@@ -12,7 +12,7 @@ struct od_wait {
     struct od_cond *cond;
     struct od_mutex *mutex; /* NULL if the caller releases and retakes a lock of its own. */
     const struct od_deadline *deadline;
-    void *note; /* For the signaller's listener. */
+    void *note; /* For the signaller's listener, which is not told of a NULL one. */
     struct od_event *event;
     bool contended; /* Set by the end: the mutex had to be waited for. */
 };

@@ -17,13 +17,16 @@ static void wake(struct od_event *event, bool responsible)
 }
 
 /* True if the push set FENCED. The caller keeps the mutex alive. */
-static bool morph(struct od_mutex *mutex, struct od_event *event)
+static bool morph(struct od_mutex *mutex, struct od_event *event, bool is_led)
 {
     od_count(OD_MORPHED_WAITERS);
     od_event_set(event, OD_QUEUED);
     uint64_t word = od_word_load(mutex);
     while (!od_queue_push(mutex, &word, event))
         continue;
+    /* Another thread has unlocked the caller's mutex, so no unlock is to come. */
+    if (!is_led && !(word & OD_LOCKED))
+        od_unpark(event);
     return od_queue_push_fences(word);
 }
 
@@ -53,11 +56,12 @@ bool od_cond_notify(struct od_cond *cond, bool all, od_listener_fn *listener)
         struct od_mutex *mutex = event->mutex;
         bool sleeps = mutex && od_is_parked(event);
         bool ticks = sleeps && !atomic_load_explicit(&event->dormant, memory_order_relaxed);
-        bool morphs = ticks && ((leader && leader->mutex == mutex) || is_held_by_caller(mutex));
-        if (listener)
+        bool is_led = leader && leader->mutex == mutex;
+        bool morphs = ticks && (is_led || is_held_by_caller(mutex));
+        if (listener && event->note)
             listener(event->note, morphs);
         if (morphs)
-            fenced |= morph(mutex, event);
+            fenced |= morph(mutex, event, is_led);
         else if (sleeps && !leader)
             leader = event;
         else

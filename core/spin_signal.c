@@ -9,7 +9,8 @@
 enum {
     SHARE_OF_MUTEX_SPIN = 4,
 
-    /* A thread that locks this often, and this fast, between waits is draining or filling a queue. */
+    /* A thread that locks this often, and this fast, between waits is draining or filling a queue.
+     */
     STREAM_RELEASES = 4,
     STREAM_PACE_NS = 2000,
     LINGER_NS = 2000,
@@ -72,7 +73,8 @@ static void yield(struct od_event *event, struct od_wait_habit *habit, uint64_t 
 static bool has_been_streaming(uint64_t now)
 {
     uint64_t releases = od_self.releases - od_self.releases_at_wait;
-    bool streams = releases >= STREAM_RELEASES && now - od_self.waited_at < releases * STREAM_PACE_NS;
+    bool streams =
+        releases >= STREAM_RELEASES && now - od_self.waited_at < releases * STREAM_PACE_NS;
     od_self.releases_at_wait = od_self.releases;
     od_self.waited_at = now;
     return streams;

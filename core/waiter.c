@@ -15,17 +15,19 @@
 #define TIMER_GROWTH 8
 #define POLL_PERIOD (100 * OD_MICROSECOND)
 
-static void park(struct od_waiter *waiter, uint64_t limit_ns)
+/* True if its own timer ended the park. */
+static bool park(struct od_waiter *waiter, uint64_t limit_ns)
 {
     uint64_t timer_ns = OD_TICK;
     if (waiter->responsible)
         timer_ns = waiter->timer_ns ? waiter->timer_ns : FIRST_TIMER;
     if (!od_park(waiter->event, od_min(timer_ns, limit_ns), waiter->deadline, od_futex_wait) ||
         od_time_left(waiter->deadline) == 0)
-        return;
+        return false;
     od_count(OD_RESPONSIBLE_RECHECKS);
     if (waiter->responsible && timer_ns <= limit_ns)
         waiter->timer_ns = od_min(timer_ns * TIMER_GROWTH, OD_TICK);
+    return true;
 }
 
 /*
@@ -78,7 +80,8 @@ static bool ask_owner(struct od_waiter *waiter, uint64_t request)
         if (!(word & OD_LOCKED) || !(word & OD_HEIR))
             return false;
     } while (!od_word_swap(waiter->mutex, &word, word | request | OD_FENCED));
-    waiter->responsible |= !(word & OD_FENCED);
+    if (!(word & OD_FENCED))
+        od_waiter_take_responsibility(waiter);
     return true;
 }
 
@@ -108,7 +111,8 @@ static bool compete(struct od_waiter *waiter)
     enum od_spin spin = od_spin_for_mutex(mutex, &waiter->spinner, waiter->deadline);
     if (spin == OD_SPIN_WON)
         return true;
-    if (spin == OD_SPIN_SATURATED && patience && !waiter->spinner.is_regular && od_lose_patience(waiter->event, now))
+    if (spin == OD_SPIN_SATURATED && patience && !waiter->spinner.is_regular &&
+        od_lose_patience(waiter->event, now))
         return false;
     if (spin == OD_SPIN_SATURATED && lift_fence(mutex)) {
         od_count(OD_FUTILE_WAKEUPS);
@@ -148,7 +152,8 @@ enum od_outcome od_waiter_wait(struct od_waiter *waiter)
     od_spin_for_appointment(mutex, waiter->event);
     if (waiter->responsible)
         od_spin_briefly(mutex);
-    for (; od_event_state(waiter->event) == OD_QUEUED; waiter->has_parked = true) {
+    for (bool has_looked = false; od_event_state(waiter->event) == OD_QUEUED;
+         waiter->has_parked = true) {
         uint64_t word = od_word_load(mutex);
         if ((waiter->has_parked || waiter->responsible) && take_over(mutex, &word))
             return leave(waiter, OD_ACQUIRED);
@@ -159,7 +164,7 @@ enum od_outcome od_waiter_wait(struct od_waiter *waiter)
             od_heir_has_defaulted(od_heir(mutex), word, od_now()))
             ask_owner(waiter, OD_OVERDUE);
         /* It was turned away for the heir's sake, and looks once to see that the heir came. */
-        park(waiter, !waiter->has_parked && (word & OD_RESERVED) ? OD_GRACE : OD_TICK);
+        has_looked |= park(waiter, !has_looked && (word & OD_RESERVED) ? OD_GRACE : OD_TICK);
     }
     return wait_as_heir(waiter);
 }

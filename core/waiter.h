@@ -11,8 +11,15 @@ struct od_waiter {
     struct od_spinner spinner;
     bool has_parked;
     bool responsible;
-    uint64_t timer_ns; /* For the next park, if responsible. */
+    uint64_t timer_ns; /* For the next park, if responsible; zero for the shortest. */
 };
+
+/* Each time that it sets FENCED is a new chance to have missed an unlock. */
+static inline void od_waiter_take_responsibility(struct od_waiter *waiter)
+{
+    waiter->responsible = true;
+    waiter->timer_ns = 0;
+}
 
 enum od_outcome {
     OD_ACQUIRED,

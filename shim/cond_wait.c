@@ -23,6 +23,7 @@ struct call {
     const struct od_observer *observer;
     struct od_watch watch;
     struct od_wait wait;
+    pthread_mutex_t gate;
 };
 
 static int wait_in_glibc(const struct call *call, pthread_mutex_t *mutex)
@@ -44,7 +45,7 @@ static void count_waiter(struct od_mutex *mutex, int change)
 static void leave_gate(void *argument)
 {
     struct call *call = argument;
-    od_gate_open();
+    od_gate_open(&call->gate);
     od_shim_lock(call->mutex, call->caller);
     count_waiter(od_as_mutex(call->mutex), -1);
 }
@@ -52,15 +53,15 @@ static void leave_gate(void *argument)
 static int wait_through_gate(struct call *call)
 {
     struct od_mutex *mutex = od_as_mutex(call->mutex);
-    pthread_mutex_t *gate = od_gate_close();
+    od_gate_close(&call->gate);
     count_waiter(mutex, 1);
     if (call->hold == KEEPS_A_LEVEL)
         mutex->depth--;
     else
-        od_disown(mutex, OD_AT_GATE, call->caller);
+        od_disown(mutex, od_gate_post(mutex, &call->gate), call->caller);
     int result;
     pthread_cleanup_push(leave_gate, call);
-    result = wait_in_glibc(call, gate);
+    result = wait_in_glibc(call, &call->gate);
     pthread_cleanup_pop(1);
     return result;
 }
@@ -156,7 +157,7 @@ static int wait_on_core(struct call *call)
     call->wait = (struct od_wait){.cond = od_as_cond(call->cond),
                                   .mutex = call->hold == RELEASES ? od_as_mutex(call->mutex) : NULL,
                                   .deadline = call->time ? &deadline : NULL,
-                                  .note = &call->watch};
+                                  .note = call->observer ? &call->watch : NULL};
     /* A wait that is signalled before it parks is a cancellation point all the same. */
     pthread_testcancel();
     int error = begin(call);

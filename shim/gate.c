@@ -2,27 +2,38 @@
 
 #include "shim/glibc.h"
 
+/* The owner holds a sign bit, the fork generation and the top of the address; depth, the rest. */
+#define ADDRESS_TOP 0xffffu
+
+static uint32_t mark(void)
+{
+    return UINT32_C(1) << 31 | od_generation() << 16;
+}
+
 /* Error-checking, so that a signal handler does not wait for the thread that it interrupted. */
-static pthread_mutex_t gate = PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
-
-pthread_mutex_t *od_gate_close(void)
+void od_gate_close(pthread_mutex_t *gate)
 {
-    OD_GLIBC(mutex_lock)(&gate);
-    return &gate;
+    *gate = (pthread_mutex_t)PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
+    OD_GLIBC(mutex_lock)(gate);
 }
 
-void od_gate_open(void)
+void od_gate_open(pthread_mutex_t *gate)
 {
-    OD_GLIBC(mutex_unlock)(&gate);
+    OD_GLIBC(mutex_unlock)(gate);
 }
 
-void od_gate_pass(void)
+int32_t od_gate_post(struct od_mutex *mutex, pthread_mutex_t *gate)
 {
-    if (OD_GLIBC(mutex_lock)(&gate) == 0)
-        od_gate_open();
+    mutex->depth = (uint32_t)(uintptr_t)gate;
+    return (int32_t)(mark() | ((uint32_t)((uintptr_t)gate >> 32) & ADDRESS_TOP));
 }
 
-void od_gate_reset(void)
+void od_gate_pass(struct od_mutex *mutex)
 {
-    gate = (pthread_mutex_t)PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
+    uint32_t owner = (uint32_t)atomic_load_explicit(&mutex->owner, memory_order_relaxed);
+    if ((owner & ~ADDRESS_TOP) != mark())
+        return; /* A fork left its waiter behind. */
+    pthread_mutex_t *gate = (void *)((uintptr_t)(owner & ADDRESS_TOP) << 32 | mutex->depth);
+    if (OD_GLIBC(mutex_lock)(gate) == 0)
+        od_gate_open(gate);
 }

@@ -34,7 +34,7 @@ static inline int od_shim_lock(pthread_mutex_t *mutex, void *caller)
         return od_shim_lock_diverted(mutex, caller);
     if (od_unlikely(!od_lock_at_once(core)))
         return od_shim_lock_contended(core, caller);
-    if (od_unlikely(od_owner(core) == OD_AT_GATE))
+    if (od_unlikely(od_is_gated(core)))
         return od_shim_lock_gated(core, caller);
     od_set_owner(core, od_self.tid);
     return 0;

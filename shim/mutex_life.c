@@ -34,6 +34,8 @@ int od_shim_mutex_destroy(pthread_mutex_t *mutex)
     struct od_mutex *core = od_as_mutex(mutex);
     if (od_mutex_is_held(core) || atomic_load_explicit(&core->cond_waiters, memory_order_relaxed))
         return EBUSY;
-    od_shim_mutex_init_kind(mutex, OD_DESTROYED);
+    /* The queue is left whole, for threads that are still using it while the process exits. */
+    atomic_store_explicit(&core->tag, 0, memory_order_relaxed);
+    atomic_store_explicit(&core->kind, OD_DESTROYED, memory_order_relaxed);
     return 0;
 }

@@ -32,8 +32,8 @@ static inline void od_set_owner(struct od_mutex *mutex, int32_t owner)
 /* Follows every acquisition that is not on the fast path. */
 static inline void od_own(struct od_mutex *mutex, void *caller)
 {
-    if (od_unlikely(od_owner(mutex) == OD_AT_GATE))
-        od_gate_pass();
+    if (od_unlikely(od_is_gated(mutex)))
+        od_gate_pass(mutex);
     od_set_owner(mutex, od_self.tid);
     mutex->depth = 1;
     if (od_likely(!od_is_collecting()))

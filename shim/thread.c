@@ -7,7 +7,6 @@
 
 #include "core/counters.h"
 #include "core/slab.h"
-#include "shim/gate.h"
 
 /* glibc keeps a thread's first 32 keys in its descriptor, and calls calloc for any other. */
 enum {
@@ -29,12 +28,24 @@ static void thread_exits(void *unused)
     od_counters_release();
 }
 
+/* Never key zero, which a program may use before it has created its own and expect to be empty. */
+static bool create_key(pthread_key_t *key)
+{
+    if (pthread_key_create(key, thread_exits) != 0)
+        return false;
+    if (*key != 0)
+        return true;
+    bool created = pthread_key_create(key, thread_exits) == 0;
+    pthread_key_delete(0);
+    return created;
+}
+
 static bool watch_exit(void)
 {
     int key = atomic_load(&exit_key);
     if (key == NO_KEY_YET) {
         pthread_key_t created;
-        if (pthread_key_create(&created, thread_exits) != 0)
+        if (!create_key(&created))
             return false;
         if (atomic_compare_exchange_strong(&exit_key, &key, (int)created))
             key = (int)created;
@@ -47,7 +58,6 @@ static bool watch_exit(void)
 static void begin_child(void)
 {
     int saved_errno = errno;
-    od_gate_reset();
     od_counters_reset();
     void (*listener)(void) = atomic_load(&fork_listener);
     if (listener)

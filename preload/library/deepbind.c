@@ -15,6 +15,7 @@
 /* A loaded library's dynamic symbols. */
 struct module {
     uintptr_t base;
+    uintptr_t size;
     ElfW(Sym) * symbols;
     const char *names;
     const uint32_t *hash; /* DT_GNU_HASH. */
@@ -39,6 +40,8 @@ static bool read_module(const struct dl_phdr_info *info, struct module *module)
     const ElfW(Phdr) *end = info->dlpi_phdr + info->dlpi_phnum;
     *module = (struct module){.base = info->dlpi_addr};
     for (const ElfW(Phdr) *segment = info->dlpi_phdr; segment < end; segment++) {
+        if (segment->p_type == PT_LOAD)
+            module->size = segment->p_vaddr + segment->p_memsz;
         if (segment->p_type != PT_DYNAMIC)
             continue;
         const ElfW(Dyn) *dynamic = (const ElfW(Dyn) *)(module->base + segment->p_vaddr);
@@ -92,7 +95,8 @@ static void redirect(const struct module *module, const struct od_export *export
 {
     ElfW(Sym) *symbol = find_symbol(module, export);
     uintptr_t value = (uintptr_t) export->function - module->base;
-    if (!symbol || symbol->st_value == value)
+    /* One that points elsewhere already is an earlier copy's, to which the program is bound. */
+    if (!symbol || symbol->st_value >= module->size)
         return;
     size_t page_size = getauxval(AT_PAGESZ);
     void *page = (void *)((uintptr_t)&symbol->st_value & ~(page_size - 1));

@@ -225,3 +225,27 @@ Test(cond, an_idle_waiter_drops_its_timer_and_is_then_woken_instead_of_morphed)
     cr_assert_eq(od_counted(OD_MORPHED_WAITERS), 0);
     cr_assert_eq(od_counted(OD_UNPARKS), 1);
 }
+
+static void unlock_as_a_stranger(void *note, bool morphed)
+{
+    (void)note;
+    cr_assert(morphed);
+    unlock();
+}
+
+static void signal_while_a_stranger_unlocks(void)
+{
+    lock();
+    od_cond_notify(&cond, false, unlock_as_a_stranger);
+    cr_assert_eq(od_counted(OD_UNPARKS), 1, "no unlock is to come");
+}
+
+Test(cond, a_waiter_morphed_onto_a_free_mutex_is_woken)
+{
+    struct od_wait wait = {.cond = &cond, .mutex = &mutex, .note = &cond};
+    od_mutex_lock(&mutex, NULL);
+    od_wait_begin(&wait);
+    while_parked = signal_while_a_stranger_unlocks;
+    od_wait_park(&wait, act_instead_of_sleeping);
+    cr_assert(od_wait_end(&wait) && od_mutex_is_held(&mutex));
+}

@@ -1,5 +1,6 @@
 /* Who is woken at an unlock, and when. Phantom waiters make every step certain. */
 #include "core/saturation.h"
+#include "core/waiter.h"
 #include "tests/unit/support.h"
 
 SUITE(succession);
@@ -201,6 +202,19 @@ Test(succession, the_responsible_waiter_recovers_from_a_missed_unlock)
     join(thread);
     cr_assert_eq(od_counted(OD_UNPARKS), 0);
     cr_assert(is_idle(&mutex));
+}
+
+Test(succession, a_waiter_that_is_responsible_again_starts_with_the_shortest_timer)
+{
+    od_mutex_lock(&mutex, NULL);
+    struct od_waiter waiter = {.mutex = &mutex, .responsible = true, .timer_ns = OD_TICK};
+    waiter.event = queue_phantom(&mutex);
+    cycle(1);
+    take_permit(waiter.event);
+    struct od_deadline deadline = after(5 * OD_MILLISECOND);
+    waiter.deadline = &deadline;
+    cr_assert_eq(od_waiter_wait(&waiter), OD_TIMED_OUT);
+    cr_assert_lt(waiter.timer_ns, OD_TICK);
 }
 
 Test(succession, a_thread_stalled_under_the_guard_keeps_nobody_from_the_mutex)
