@@ -16,7 +16,7 @@ int od_shim_lock_diverted(pthread_mutex_t *mutex, void *caller)
         return od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, NULL, caller);
     if (od_unlikely(!od_lock_at_once(core)))
         return od_shim_lock_contended(core, caller);
-    if (od_unlikely(od_owner(core) == OD_AT_GATE || od_is_watched(core)))
+    if (od_unlikely(od_is_gated(core) || od_is_watched(core)))
         return od_shim_lock_gated(core, caller);
     od_set_owner(core, od_self.tid);
     od_held_add((uint32_t)od_self.tid, core, (uintptr_t)caller);
