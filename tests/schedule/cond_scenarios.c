@@ -1,6 +1,7 @@
 /* Scenarios with condvars. Each sends no more signals than it needs, so a lost one hangs it. */
 #include <criterion/criterion.h>
 
+#include "core/mutex.h"
 #include "tests/schedule/calls.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/explore.h"
@@ -72,6 +73,28 @@ static void signals(void)
 Test(cond, signals)
 {
     explore(signals, 20000, WAITING | REACHES(OD_SIGNALS));
+}
+
+/* Only waiters on the condvar may have the ticks, so it first lets the mutex come to rest. */
+static void produce_late(void)
+{
+    for (uint64_t until = sim_now + OD_SECOND / 4; sim_now < until;)
+        sim_sleep(NULL, until);
+    sim_check(!od_mutex_has_waiters(MUTEX), "lost wakeup: a thread is queued for an idle mutex");
+    sim_idle(ONE_OF(1, 1, 1, 2) * OD_SECOND);
+    produce();
+}
+
+/* The signals come as a waiter gives up its tick, or after all have. */
+static void dormant_waiters(void)
+{
+    spawn_consumers(4);
+    spawn(produce_late);
+}
+
+Test(cond, dormant_waiters)
+{
+    explore(dormant_waiters, 10000, WAITING);
 }
 
 /* Takes no token, so it passes on a signal that it is told of. The core must pass on any other. */

@@ -48,6 +48,7 @@ static struct run {
     bool (*may_freeze)(int thread);
     bool has_frozen;
     uint64_t thaw_at;
+    uint64_t idle_until;
 } run;
 
 uint64_t dice_state;
@@ -92,8 +93,8 @@ static bool is_frozen(int thread)
 /* The tick is a backstop against frozen threads. Without one, nobody may need it. */
 static uint64_t alarm_of(const struct thread *thread)
 {
-    bool rings = thread->state == ASLEEP && (!thread->ticks || run.has_frozen);
-    return rings ? thread->wake_at : SIM_FOR_EVER;
+    bool rings = !thread->ticks || run.has_frozen || thread->wake_at <= run.idle_until;
+    return thread->state == ASLEEP && rings ? thread->wake_at : SIM_FOR_EVER;
 }
 
 static uint64_t next_alarm(void)
@@ -218,6 +219,29 @@ void sim_interrupt(int thread)
 const void *sim_last_futex(int thread)
 {
     return run.thread[thread].address;
+}
+
+bool sim_has_untimed_sleeper(const void *address)
+{
+    for (const struct thread *thread = run.thread; thread < run.thread + run.threads; thread++)
+        if (thread->state == ASLEEP && thread->address == address &&
+            thread->wake_at == SIM_FOR_EVER)
+            return true;
+    return false;
+}
+
+static void idle_until(uint64_t time)
+{
+    run.idle_until = time;
+    while (sim_now < time)
+        sim_sleep(NULL, time);
+}
+
+void sim_idle(uint64_t ns)
+{
+    idle_until(sim_now + ns);
+    run.idle_until = sim_now + OD_TICK;
+    idle_until(od_min(next_alarm(), run.idle_until));
 }
 
 void sim_wake_one(const void *address)

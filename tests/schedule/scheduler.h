@@ -42,6 +42,11 @@ void sim_interrupt(int thread);
 /* Where the thread sleeps or last slept, or NULL. */
 const void *sim_last_futex(int thread);
 
+bool sim_has_untimed_sleeper(const void *address);
+
+/* Lets ticks ring while the caller sleeps that long, and wakes it together with the next one. */
+void sim_idle(uint64_t ns);
+
 /* Puts the running thread behind all others. */
 void sim_yield(void);
 

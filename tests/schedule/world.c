@@ -115,8 +115,12 @@ static void check_mutex(int number, int writer)
     sim_check((word & OD_HEIR) || !(word & OD_RESERVED), "reserved for nobody");
 }
 
-static void check_mutexes(int writer)
+static void check_all(int writer)
 {
+    for (int i = 0; i < EVENTS; i++)
+        sim_check(PEEK(events[i]->state) != OD_QUEUED ||
+                      !sim_has_untimed_sleeper(&events[i]->permit),
+                  "a queued thread has no tick, so a frozen heir would strand it");
     for (int number = 0; number < WORLD_OBJECTS; number++)
         check_mutex(number, writer);
 }
@@ -135,7 +139,7 @@ static void create(void)
     od_thread_refresh();
     for (int i = 0; i < EVENTS; i++)
         events[i] = __real_od_slab_allocate();
-    memory_watch(check_mutexes);
+    memory_watch(check_all);
 }
 
 static void choose_options(void)
