@@ -4,6 +4,20 @@ inline withdraw_spinner() {
     spinners = (spinners > 0 -> spinners - 1 : 0)
 }
 
+inline take_or_push() {
+    atomic {
+        touch();
+        if
+        :: !locked && !reserved -> take(); goto returned
+        :: else -> state[me] = QUEUED; ADD(queue, me);
+                   if
+                   :: !has_heir -> fence()
+                   :: else
+                   fi
+        fi
+    }
+}
+
 inline abandon() {
     state[me] = IDLE;
     if
@@ -12,6 +26,14 @@ inline abandon() {
     :: else -> assert(heir == me); heir = GHOST
     fi
 }
+
+/* Permits and duties end with a lock. This is no step of its own, which would multiply the states. */
+inline forget_wait() {
+    REMOVE(responsible, me);
+    REMOVE(permits, me)
+}
+
+#define LEAVES_FENCE (owner != me && HAS(responsible, me))
 
 inline leave() {
     atomic {
@@ -29,18 +51,14 @@ inline leave() {
     :: state[me] == IDLE
     fi;
 pass_on:
-    atomic {
-        if
-        :: owner != me && HAS(responsible, me) -> touch(); fenced = 0
-        :: else
-        fi;
-        REMOVE(responsible, me)
-    };
-    if
-    :: guarded
-    :: atomic { !guarded && !guard -> guard_try() }
-    :: atomic { !guarded && guard -> touch(); goto returned }
-    fi;
+    do
+    :: atomic { LEAVES_FENCE -> touch(); fenced = 0; REMOVE(responsible, me) }
+    :: atomic { !LEAVES_FENCE && !guarded && guard -> touch(); goto returned }
+    :: atomic {
+           !LEAVES_FENCE && (guarded || !guard) ->
+           touch(); guarded = 1; guard = 1; forget_wait(); break
+       }
+    od;
     guard_drop()
 }
 
@@ -64,9 +82,9 @@ inline lock(may_give_up) {
     fi;
 
 newcomer: /* Or an heir that has been deposed, which may still be responsible. */
-#if SPINNERS
     if
-    :: goto take_or_push
+    :: take_or_push()
+#if SPINNERS
     :: atomic { spinners < 3 -> touch(); spinners++ };
        atomic {
            touch();
@@ -75,22 +93,10 @@ newcomer: /* Or an heir that has been deposed, which may still be responsible. *
            :: !locked && !reserved -> take(); goto returned
            :: true
            fi
-       }
-    fi;
+       };
+       take_or_push()
 #endif
-
-take_or_push:
-    atomic {
-        touch();
-        if
-        :: !locked && !reserved -> take(); goto returned
-        :: else -> state[me] = QUEUED; ADD(queue, me);
-                   if
-                   :: !has_heir -> fence()
-                   :: else
-                   fi
-        fi
-    };
+    fi;
 
 queued:
     if
@@ -154,5 +160,4 @@ leaving:
     leave();
 
 returned:
-    atomic { REMOVE(responsible, me); REMOVE(permits, me) }
 }

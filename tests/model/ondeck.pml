@@ -21,6 +21,9 @@
 #ifndef FAIRNESS
 #define FAIRNESS 0
 #endif
+#ifndef DEPOSITION
+#define DEPOSITION 0
+#endif
 #ifdef BROADCAST
 #define ALL true
 #else
@@ -54,22 +57,25 @@ active [THREADS] proctype thread() {
     do
     :: lock(false);
        atomic {
+           forget_wait();
            flag = flag || me == 0;
            waits = !flag;
            notifies = flag && (!ALL || me == 0);
            if
            :: waits -> join()
            :: else -> drop_reference()
+           fi;
+           if
+           :: notifies -> notifies = 0
+           :: goto notified
            fi
        };
-       if
-       :: notifies -> notifies = 0; notify(ALL)
-       :: skip
-       fi;
+       notify(ALL);
+notified:
        unlock();
        if
-       :: waits -> waits = 0; await_signal()
-       :: notifies -> notifies = 0; notify(ALL); break
+       :: atomic { waits -> waits = 0 }; await_signal()
+       :: atomic { notifies -> notifies = 0 }; notify(ALL); break
        :: else -> break
        fi
     od;
@@ -79,16 +85,19 @@ active [THREADS] proctype thread() {
     do
     :: lock(TIMEOUTS);
        atomic {
+           forget_wait();
            rounds--;
            if
            :: rounds == 0 -> drop_reference()
            :: else
+           fi;
+           if
+           :: owner != me -> goto next_round
+           :: else
            fi
        };
-       if
-       :: owner == me -> unlock()
-       :: else
-       fi;
+       unlock();
+next_round:
        if
        :: rounds == 0 -> break
        :: else

@@ -11,7 +11,12 @@ inline act_on_heir() {
 }
 
 inline depose() {
-    atomic { has_heir && state[heir] == HEIR -> other = heir; unseat(other) };
+    atomic {
+        if
+        :: has_heir && state[heir] == HEIR -> other = heir; unseat(other)
+        :: else -> act_on_heir(); goto releasing
+        fi
+    };
     atomic { clear_heir(true) };
     atomic { ADD(permits, other); other = NOBODY; act_on_heir() }
 }
@@ -32,13 +37,16 @@ inline unlock() {
            :: true
            fi
        }
-    :: atomic { !guard && (HAS_WAITERS || FAIRNESS) -> guard_try(); act_on_heir() };
-#if DEPOSITION
-       if
-       :: skip
-       :: depose()
-       fi;
-#endif
+    :: atomic {
+           !guard && (HAS_WAITERS || FAIRNESS) ->
+           guard_try();
+           if
+           :: act_on_heir(); goto releasing
+           :: DEPOSITION && has_heir
+           fi
+       };
+       depose();
+releasing:
        guard_drop()
     fi
 }
