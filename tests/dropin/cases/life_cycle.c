@@ -98,6 +98,15 @@ CASE(no_thread_key_left)
     use_every_route();
 }
 
+/* Programs read a static key that they have yet to create, and count on finding nothing. */
+CASE(key_zero_stays_empty)
+{
+    exercise_new_monitor();
+    monitor_init(&monitor, DEFAULT, COND_DEFAULT);
+    CHECK_EQUAL(step_lock(&monitor), 0);
+    CHECK(!pthread_getspecific(0));
+}
+
 static ssize_t flush_at_exit(void *cookie, const char *data, size_t size)
 {
     (void)cookie, (void)data, (void)size;

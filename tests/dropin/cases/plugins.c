@@ -1,9 +1,14 @@
 /* Plugins that share mutexes with the program, RTLD_DEEPBIND ones above all, and dlopen itself. */
 #include <dlfcn.h>
+#include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
 
 #include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/harness/process.h"
 #include "tests/dropin/plugins/plugin.h"
 
 #define TOPIC "plugins"
@@ -62,6 +67,29 @@ CASE(deep_bound_again_after_dlclose)
         share(calls_of(plugin), DEFAULT, COND_DEFAULT);
         CHECK_EQUAL(dlclose(plugin), 0);
     }
+}
+
+PROGRAM(bind_as_the_program_does)
+{
+    void *plugin = dlopen(EAGER, RTLD_NOW | RTLD_DEEPBIND);
+    CHECK(calls_of(plugin)->lock == dlsym(RTLD_DEFAULT, "pthread_mutex_lock"));
+    share_all(plugin);
+}
+
+/* Each copy has its own events, so plugin and program must use the same one. */
+CASE(deep_bound_with_two_copies_preloaded)
+{
+    skip_on_glibc();
+    int original = open(library_path(), O_RDONLY), copy = memfd_create("copy", 0);
+    CHECK(original >= 0 && copy >= 0);
+    for (ssize_t sent; (sent = sendfile(copy, original, NULL, INT_MAX));)
+        CHECK(sent > 0);
+    char both[PATH_MAX + 32];
+    snprintf(both, sizeof both, "%s:/proc/self/fd/%d", library_path(), copy);
+    struct spawn child = {
+        .program = TOPIC "/bind_as_the_program_does", .preload = both, .default_options = true};
+    spawn(&child);
+    CHECK(!child.output[0]); /* The loader would have warned of a copy that it could not load. */
 }
 
 static const char *const bindings[] = {"ordinary", "deep_bound"};

@@ -214,3 +214,34 @@ DEFINE_CASE(handlers_lock_in_the_middle_of_anything, ROLE_CASE, cond_kind_names,
     crowd_dismiss(&crowd);
     CHECK_EQUAL(inner[0].woken, left);
 }
+
+/* A negative time needs no system call, so the thread is nearly always setting a wait up. */
+static int time_out_until_calm(void *monitor)
+{
+    struct monitor *m = monitor;
+    while (!calm) {
+        LOCK(m);
+        EXPECT(pthread_cond_timedwait(&m->cond, &m->mutex, &(struct timespec){-1, 0}), ETIMEDOUT);
+        UNLOCK(m);
+    }
+    return 0;
+}
+
+/* Two threads wait on unrelated process-shared condvars, and a handler in one takes the other's
+ * mutex. Nothing of the library's may tie the two waits together. */
+CASE(handler_locks_amid_waits_on_shared_condvars)
+{
+    struct task interrupted_task, other;
+    monitor_init(&outer, DEFAULT, COND_SHARED);
+    monitor_init(&inner[0], DEFAULT, COND_SHARED);
+    handle_signal(SIGUSR1, linger_in_inner);
+    task_start(&interrupted_task, time_out_until_calm, &outer);
+    task_start(&other, time_out_until_calm, &inner[0]);
+    for (int i = 0; i < 300; i++) {
+        pthread_kill(interrupted_task.thread, SIGUSR1);
+        sleep_for(100 * US);
+    }
+    calm = true;
+    CHECK_EQUAL(task_join(&interrupted_task), 0);
+    CHECK_EQUAL(task_join(&other), 0);
+}
