@@ -2,8 +2,15 @@
 #ifndef ONDECK_SHIM_OBSERVER_H
 #define ONDECK_SHIM_OBSERVER_H
 
+#include <stddef.h>
+
 #include "core/cond.h"
 #include "shim/held.h"
+
+/* A build with this set to 0 is the baseline for what observing costs when it is off. */
+#ifndef OD_OBSERVABLE
+#define OD_OBSERVABLE 1
+#endif
 
 /* In a mutex's tag, of which the rest is the observer's: it wants `acquired` and `releasing`. */
 #define OD_TAG_WATCHED (UINT32_C(1) << 30)
@@ -46,7 +53,8 @@ extern OD_HIDDEN const struct od_observer *_Atomic od_installed_observer;
 
 static inline const struct od_observer *od_observer(void)
 {
-    return atomic_load_explicit(&od_installed_observer, memory_order_acquire);
+    return OD_OBSERVABLE ? atomic_load_explicit(&od_installed_observer, memory_order_acquire)
+                         : NULL;
 }
 
 static inline bool od_is_watched(struct od_mutex *mutex)
@@ -65,7 +73,7 @@ static inline uint64_t od_observe_release(const struct od_observer *observer,
 /* Whether the counts that would cost the fast path something are wanted. */
 static inline bool od_is_collecting(void)
 {
-    return od_process_stamp() & OD_DIVERTED;
+    return OD_OBSERVABLE && (od_process_stamp() & OD_DIVERTED);
 }
 
 /* Starts collecting, and observing too unless the observer is NULL. */

@@ -175,7 +175,7 @@ enum od_rec_role {
 
 /*
  * Wait put down to a stack, already weighted for sampling. Add up entries with the same key. The
- * charges of each role sum to the lock's wait, but for a small rest that awaits the next sample.
+ * waiters' charges sum to the lock's wait less unsampled_ns; the holders' are an estimate of it.
  */
 struct od_rec_charge {
     _Atomic uint32_t role; /* Published last. */
@@ -192,7 +192,7 @@ struct od_rec_wait {
     _Atomic uint32_t tid;
     _Atomic uint64_t since_ns;
     _Atomic uint64_t pc;    /* In the process, inside the call that waits. */
-    _Atomic uint32_t stack; /* Zero if this wait was not sampled: use pc. */
+    _Atomic uint32_t stack; /* Zero if it has not been unwound: use pc. */
     _Atomic uint32_t timed; /* 1 if the wait has a deadline. */
 };
 

@@ -103,6 +103,7 @@ Test(blame, locks_beyond_the_table_are_kept_by_site)
     MUST_RUN(RECORDING "\"$SUBJECT\" flood && \"$ONDECK\" report --format folded data");
     EXPECT_OUTPUT("hot_lock");
     double waits = figure("waits");
-    MUST_RUN("\"$ONDECK\" report --format json data | sed -n 's/^  \"contended\":/contended/p'");
+    MUST_RUN(
+        "\"$ONDECK\" report --format json -n 1 data | sed -n 's/^  \"contended\":/contended/p'");
     cr_expect_eq(figure("contended"), waits);
 }

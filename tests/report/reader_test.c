@@ -56,6 +56,31 @@ Test(reader, refuses_other_versions)
     EXPECT_FAULT(draft->header.version = 0, "corrupt");
 }
 
+/* Real files, of the scenarios "morph" and "killed" in tests/recorder. Never record them again. */
+Test(reader, reads_version_1)
+{
+    shell("tar -xzf \"$FIXTURES/version-1.tar.gz\"");
+    cr_assert_eq(run_report("--format json version-1"), 0, "%s", last.errors);
+    expect_text("processes.0.command", "./subject morph");
+    expect_text("processes.0.state", "exited");
+    expect_text("processes.1.state", "ended");
+    expect_number("duration_ns", 2106384140);
+    expect_number("counters.morphed_waiters", 3);
+    expect_number("counters.acquires", 80);
+    expect_length("locks", 2);
+    expect_text("locks.0.name", "subject+0x172e0");
+    expect_number("locks.0.unfinished", 3);
+    expect_number("locks.0.wait_ns", 4524204460);
+    expect_text("locks.0.waiters.0.stack.0", "subject+0x38b0");
+    expect_text("locks.0.holders.0.stack.0", "subject+0x3824");
+    expect_number("locks.1.contended", 3);
+    expect_number("locks.1.max_wait_ns", 150426529);
+    expect_number("locks.1.histogram.0.from_ns", 1 << 27);
+    expect_text("locks.1.holders.0.stack.1", "subject+0x35c9");
+    expect_number("locks.1.holders.0.wait_ns", 450315008);
+    expect_number("condvars.0.waiters.0.wait_ns", 1209311395);
+}
+
 Test(reader, refuses_a_corrupt_header)
 {
     EXPECT_FAULT(draft->header.counter_count = 32, "corrupt: its header");
