@@ -69,7 +69,7 @@ void od_recorder_start(const char *path, bool profile)
     if (path[0] != '/')
         pass_on_directory(profile ? "ONDECK_RECORD=" : "ONDECK_COLLECT=");
     const char *no_stacks = profile ? od_stacks_start() : NULL;
-    flags = (profile ? OD_REC_PROFILE : 0) | (no_stacks ? OD_REC_CALLER_ONLY : 0);
+    flags = (profile ? OD_REC_PROFILE : 0U) | (no_stacks ? OD_REC_CALLER_ONLY : 0U);
     const char *problem = begin_file();
     if (problem)
         od_say("cannot record in %.200s: %s", directory, problem);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stddef.h>
+#include <time.h>
 
 static sigset_t held;
 static sigset_t given_mask;
