@@ -11,6 +11,10 @@
 #include "tests/schedule/scheduler.h"
 #include "tests/schedule/world.h"
 
+enum {
+    REPEATS = 200
+};
+
 static uint64_t setting(const char *name, uint64_t otherwise)
 {
     const char *text = getenv(name);
@@ -40,6 +44,16 @@ static const char *run_seed(void (*scenario)(void), uint64_t seed)
     return failure ? failure : world_leftovers();
 }
 
+/* Each step rolls the dice, so runs that differ end with different dice. */
+static uint64_t fingerprint(void (*scenario)(void), uint64_t seed)
+{
+    const char *failure = run_seed(scenario, seed);
+    if (failure)
+        cr_assert_fail("%s. Replay with SCHEDULE_SEED=%" PRIu64 " and --filter %s/%s", failure,
+                       seed, criterion_current_test->category, criterion_current_test->name);
+    return dice_state ^ sim_now;
+}
+
 void explore(void (*scenario)(void), unsigned seeds, unsigned reaches)
 {
     struct sigaction action = {.sa_handler = crashed, .sa_flags = (int)SA_RESETHAND};
@@ -49,13 +63,19 @@ void explore(void (*scenario)(void), unsigned seeds, unsigned reaches)
     sim_tracing = getenv("SCHEDULE_SEED");
     uint64_t first = setting("SCHEDULE_SEED", setting("SCHEDULE_FIRST", 1));
     uint64_t count = sim_tracing ? 1 : seeds * setting("SCHEDULE_SCALE", 1);
-    for (uint64_t seed = first; seed - first < count; seed++) {
-        const char *failure = run_seed(scenario, seed);
-        if (failure)
-            cr_assert_fail("%s. Replay with SCHEDULE_SEED=%" PRIu64 " and --filter %s/%s", failure,
-                           seed, criterion_current_test->category, criterion_current_test->name);
+    uint64_t fingerprints[REPEATS];
+    for (uint64_t i = 0; i < count; i++) {
+        uint64_t ending = fingerprint(scenario, first + i);
+        if (i < REPEATS)
+            fingerprints[i] = ending;
     }
-    for (enum od_counter counter = 0; counter < OD_COUNTER_COUNT && !sim_tracing; counter++)
+    if (sim_tracing)
+        return;
+
+    for (uint64_t i = od_min(count, REPEATS); i-- > 0;)
+        if (fingerprint(scenario, first + i) != fingerprints[i])
+            cr_assert_fail("seed %" PRIu64 " does not repeat: state outlives a run", first + i);
+    for (enum od_counter counter = 0; counter < OD_COUNTER_COUNT; counter++)
         if (reaches & REACHES(counter))
             cr_expect(od_counted(counter) > 0, "no seed had any %s", od_counter_info[counter].name);
 }
