@@ -6,19 +6,26 @@
 #include "core/clock.h"
 #include "core/syscall.h"
 
+static long futex(void *address, long operation, uint32_t value, const struct timespec *time)
+{
+    long word = (long)address & ~1L;
+    long scope = word == (long)address ? FUTEX_PRIVATE_FLAG : 0;
+    return od_syscall(SYS_futex, word, operation | scope, value, (long)time, 0,
+                      FUTEX_BITSET_MATCH_ANY);
+}
+
 bool od_futex_wait(void *address, uint32_t expected, const struct od_timeout *timeout)
 {
-    long operation = FUTEX_WAIT_PRIVATE;
+    long operation = FUTEX_WAIT;
     if (timeout && timeout->base != OD_RELATIVE)
-        operation = FUTEX_WAIT_BITSET_PRIVATE |
-                    (timeout->base == OD_AT_REALTIME ? FUTEX_CLOCK_REALTIME : 0);
-    return od_syscall(SYS_futex, (long)address, operation, expected,
-                      timeout ? (long)&timeout->time : 0, 0, FUTEX_BITSET_MATCH_ANY) == -ETIMEDOUT;
+        operation =
+            FUTEX_WAIT_BITSET | (timeout->base == OD_AT_REALTIME ? FUTEX_CLOCK_REALTIME : 0);
+    return futex(address, operation, expected, timeout ? &timeout->time : NULL) == -ETIMEDOUT;
 }
 
 void od_futex_wake(void *address)
 {
-    od_syscall(SYS_futex, (long)address, FUTEX_WAKE_PRIVATE, 1, 0, 0, 0);
+    futex(address, FUTEX_WAKE, 1, NULL);
 }
 
 /* Not nanosleep, which a seccomp filter written for glibc's locks need not allow. */

@@ -9,11 +9,20 @@ enum {
     PARKED
 };
 
+enum {
+    CROWD = 256 /* Events. */
+};
+
 static void (*_Atomic reported_pulse)(void);
 
 void od_park_report_pulse(void (*pulse)(void))
 {
     atomic_store(&reported_pulse, pulse);
+}
+
+static void *futex_of(struct od_event *event)
+{
+    return event->index > CROWD ? od_futex_in_crowd(&event->permit) : &event->permit;
 }
 
 static struct od_timeout timeout_for(uint64_t timer_ns, const struct od_deadline *deadline)
@@ -43,7 +52,7 @@ bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline
         od_count(OD_PARKS);
         OD_PROBE(park, event);
         timed_out =
-            sleep(&event->permit, PARKED, deadline || timer_ns != OD_NEVER ? &timeout : NULL);
+            sleep(futex_of(event), PARKED, deadline || timer_ns != OD_NEVER ? &timeout : NULL);
         OD_PROBE(wake, event);
     }
     /* Pairs with od_unpark, so that the caller sees why it was woken. */
@@ -57,7 +66,7 @@ void od_unpark(struct od_event *event)
         return;
     od_count(OD_UNPARKS);
     OD_PROBE(unpark, event);
-    od_futex_wake(&event->permit);
+    od_futex_wake(futex_of(event));
 }
 
 bool od_is_parked(struct od_event *event)

@@ -12,7 +12,7 @@ enum {
     /* A thread that locks this often, and this fast, between waits is draining or filling a queue.
      */
     STREAM_RELEASES = 4,
-    STREAM_PACE_NS = 2000,
+    STREAM_PACE_NS = 800,
     LINGER_NS = 2000,
 
     YIELDS = 8,

@@ -7,6 +7,7 @@
 
 #include "core/counters.h"
 #include "core/slab.h"
+#include "core/syscall.h"
 
 /* glibc keeps a thread's first 32 keys in its descriptor, and calls calloc for any other. */
 enum {
@@ -90,6 +91,6 @@ void od_shim_watch_forks(void (*forked)(void))
     od_shim_enter();
     atomic_store(&fork_listener, forked);
     if (getauxval(AT_PAGESZ) <= sizeof od_process)
-        madvise(&od_process, sizeof od_process, MADV_WIPEONFORK);
+        od_syscall(SYS_madvise, (long)&od_process, sizeof od_process, MADV_WIPEONFORK, 0, 0, 0);
     pthread_atfork(NULL, NULL, forked_child);
 }

@@ -1,11 +1,11 @@
 /* The library's start and end. Locks work before the one and after the other. */
 #include <errno.h>
 #include <inttypes.h>
-#include <sched.h>
 #include <sys/auxv.h>
 #include <unistd.h>
 
 #include "core/counters.h"
+#include "core/syscall.h"
 #include "preload/library/environment.h"
 #include "preload/library/message.h"
 #include "preload/recorder/recorder.h"
@@ -15,10 +15,16 @@
 
 static struct od_options options;
 
+/* Start-up calls little of libc, since each function brings 64 KiB of it into the resident set. */
 static bool has_one_processor(void)
 {
-    cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 && CPU_COUNT(&allowed) == 1;
+    uint64_t allowed[16];
+    long size = od_syscall(SYS_sched_getaffinity, 0, sizeof allowed, (long)allowed, 0, 0, 0);
+    int count = 0;
+    for (long i = 0; i < size / (long)sizeof *allowed; i++)
+        for (uint64_t bits = allowed[i]; bits; bits &= bits - 1)
+            count++;
+    return count == 1;
 }
 
 __attribute__((constructor)) static void start(void)
