@@ -19,6 +19,16 @@
 /* On a declaration, so that the fast path reaches the variable without the GOT. */
 #define OD_HIDDEN __attribute__((visibility("hidden")))
 
+/* Before a load that a write will follow, so that the line comes once and not shared first. */
+static inline void od_prefetch_for_write(const void *address)
+{
+#ifdef __x86_64__
+    __asm__ volatile("prefetchw (%0)" : : "r"(address));
+#else
+    __builtin_prefetch(address, 1);
+#endif
+}
+
 static inline void od_pause(void)
 {
 #ifdef __x86_64__

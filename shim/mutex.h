@@ -28,6 +28,7 @@ int od_shim_unlock_fenced(struct od_mutex *mutex);
 static inline int od_shim_lock(pthread_mutex_t *mutex, void *caller)
 {
     struct od_mutex *core = od_as_mutex(mutex);
+    od_prefetch_for_write(core);
     if (od_unlikely(!od_kind_is_plain(od_kind(mutex))))
         return od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, NULL, caller);
     if (od_unlikely(!od_thread_is_fast()))

@@ -4,12 +4,9 @@
 
 #include <stdint.h>
 
-#ifdef __x86_64__
+#include "core/cpu.h"
 
-static inline void od_prefetch_for_write(const void *address)
-{
-    __asm__ volatile("prefetchw (%0)" : : "r"(address));
-}
+#ifdef __x86_64__
 
 static inline uint64_t od_ticks(void)
 {
@@ -23,11 +20,6 @@ static inline uint64_t od_ns_at_most(uint64_t ticks)
 }
 
 #else
-
-static inline void od_prefetch_for_write(const void *address)
-{
-    __builtin_prefetch(address, 1);
-}
 
 static inline uint64_t od_ticks(void)
 {
