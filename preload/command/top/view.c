@@ -1,6 +1,7 @@
 #include "preload/command/top/view.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "preload/command/cli/figure.h"
 #include "preload/command/cli/message.h"
@@ -12,7 +13,8 @@
 enum {
     MAX_MUTEXES = 8,
     MAX_CONDVARS = 4,
-    MAX_THREADS = 1000
+    MAX_THREADS = 1000,
+    BRIEF_NAME_BYTES = 26
 };
 
 /* An id, to be sorted by two figures, the largest first. */
@@ -57,6 +59,21 @@ static const char *name_lock(const struct view *view, struct page *page, uint32_
         return name;
     /* Locks from one site have one name. */
     return pool_keep(&page->strings, text_format("#%u %s", id, name));
+}
+
+/* Leaves room on the line for the holder. The table of locks has the whole name. */
+static const char *name_lock_briefly(const struct view *view, struct page *page, uint32_t id)
+{
+    const struct recording *recording = &view->now.recording;
+    const struct frame *site = lock_site(view->symbolizer, recording, id);
+    if (recording->locks[id].module || !site)
+        return name_lock(view, page, id);
+    size_t length = strlen(site->function);
+    const char *end = site->function + (length > BRIEF_NAME_BYTES ? length - BRIEF_NAME_BYTES : 0);
+    while ((*end & 0xc0) == 0x80)
+        end++;
+    return pool_keep(&page->strings,
+                     text_format("#%u %s%s", id, end > site->function ? "..." : "", end));
 }
 
 static const char *name_thread(const struct view *view, struct page *page, uint32_t tid)
@@ -108,7 +125,8 @@ static void write_wait(const struct view *view, struct page *page, enum tone ton
                 : ", which is changing hands";
     page_add(page, tone, "%9s  %s waits for %s%s%s",
              figure_time((double)time_waited(now, wait)).text, name_thread(view, page, wait->tid),
-             name_lock(view, page, wait->lock), holder, wait->timed ? ", with a deadline" : "");
+             name_lock_briefly(view, page, wait->lock), holder,
+             wait->timed ? ", with a deadline" : "");
     page_add(page, TONE_PLAIN, "%9s    in %s", "", name_call(view, page, wait->stack, wait->pc));
     if (tone == TONE_ALARM && lock->holder_pc)
         page_add(page, TONE_PLAIN, "%9s    the holder took it in %s", "",

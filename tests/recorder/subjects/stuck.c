@@ -138,18 +138,19 @@ static void killed(void)
     die_holding(&ledger);
 }
 
-static LANDMARK void *lock_twice(void *unused)
+static LANDMARK void *with_a_name_that_is_too_long_lock_twice(void *mutex)
 {
-    take_first(&ledger, "alice");
-    pthread_mutex_lock(&ledger);
-    return unused;
+    take_first(mutex, "alice");
+    pthread_mutex_lock(mutex);
+    return NULL;
 }
 
 static void self_deadlock(void)
 {
+    pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
     pthread_barrier_init(&all_hold, NULL, 1);
-    start(lock_twice, NULL);
-    await_waiter(&ledger);
+    start(with_a_name_that_is_too_long_lock_twice, &mutex);
+    await_waiter(&mutex);
     announce_and_stay();
 }
 
