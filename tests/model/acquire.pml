@@ -27,7 +27,7 @@ inline abandon() {
     fi
 }
 
-/* Permits and duties end with a lock. This is no step of its own, which would multiply the states. */
+/* Ends every lock, as part of another step: one of its own would multiply the states. */
 inline forget_wait() {
     REMOVE(responsible, me);
     REMOVE(permits, me)
