@@ -84,7 +84,9 @@ uint64_t od_debt_owed(struct od_rec_lock *lock, uint64_t now)
     uint64_t debt = atomic_load(&lock->debt);
     /* With fewer debtors, the spinner was preempted before it could add its weight. */
     if (until && now > until && od_rec_debt_waiters(debt) >= SAMPLE_WEIGHT &&
-        move_end(lock, until, 0))
-        debt = lock->debt -= SAMPLE_WEIGHT * from(until);
+        move_end(lock, until, 0)) {
+        uint64_t sample = SAMPLE_WEIGHT * from(until);
+        debt = atomic_fetch_sub(&lock->debt, sample) - sample;
+    }
     return od_rec_debt_ns(debt, now);
 }
