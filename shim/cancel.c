@@ -48,16 +48,11 @@ static bool sleep_cancellably(void *address, uint32_t expected, const struct od_
     return timed_out;
 }
 
-/* Built without -fexceptions, the handler rests on setjmp, and the library needs no libgcc_s. */
-static void park(struct od_wait *wait, void (*cancelled)(void *), void *argument)
-{
-    pthread_cleanup_push(cancelled, argument);
-    od_wait_park(wait, sleep_cancellably);
-    pthread_cleanup_pop(0);
-}
-
 void od_await(struct od_wait *wait, void (*cancelled)(void *), void *argument)
 {
+    struct _pthread_cleanup_buffer cleanup;
+    _pthread_cleanup_push(&cleanup, cancelled, argument);
     if (!od_wait_spin(wait))
-        park(wait, cancelled, argument);
+        od_wait_park(wait, sleep_cancellably);
+    _pthread_cleanup_pop(&cleanup, 0);
 }

@@ -6,7 +6,12 @@
 
 #include "core/cond.h"
 
-/* Returns when the wait can end. If the thread is cancelled, it calls cancelled and unwinds. */
+/* The kind of clean-up that glibc's own wait uses: longjmp runs it, as cancellation does. */
+void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer, void (*routine)(void *),
+                           void *argument);
+void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *buffer, int execute);
+
+/* Returns when the wait can end. A cancellation or a longjmp calls cancelled on its way out. */
 void od_await(struct od_wait *wait, void (*cancelled)(void *), void *argument);
 
 /* glibc's pthread_cancel, made known to the threads that are waiting. */

@@ -18,7 +18,7 @@ int od_shim_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes
     }
     if (shared != PTHREAD_PROCESS_PRIVATE)
         return OD_FORWARD(cond_init)(cond, attributes);
-    memset(cond, 0, sizeof *cond);
+    memset(cond, 0, sizeof(pthread_cond_t));
     od_as_cond(cond)->clock = clock;
     return 0;
 }

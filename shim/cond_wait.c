@@ -59,10 +59,10 @@ static int wait_through_gate(struct call *call)
         mutex->depth--;
     else
         od_disown(mutex, od_gate_post(mutex, &call->gate), call->caller);
-    int result;
-    pthread_cleanup_push(leave_gate, call);
-    result = wait_in_glibc(call, &call->gate);
-    pthread_cleanup_pop(1);
+    struct _pthread_cleanup_buffer cleanup;
+    _pthread_cleanup_push(&cleanup, leave_gate, call);
+    int result = wait_in_glibc(call, &call->gate);
+    _pthread_cleanup_pop(&cleanup, 1);
     return result;
 }
 
@@ -192,7 +192,13 @@ int od_shim_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t cl
             return EPERM;
         call.hold = od_as_mutex(mutex)->depth > 1 ? KEEPS_A_LEVEL : RELEASES;
     }
-    if (od_cond_is_core(cond))
-        return wait_on_core(&call);
-    return call.hold == FOREIGN ? wait_in_glibc(&call, mutex) : wait_through_gate(&call);
+    if (!od_cond_is_core(cond) && call.hold == FOREIGN)
+        return wait_in_glibc(&call, mutex);
+    /* An asynchronous cancellation must find the wait at a point from which it can be undone. */
+    int type;
+    pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &type);
+    int result = od_cond_is_core(cond) ? wait_on_core(&call) : wait_through_gate(&call);
+    if (type != PTHREAD_CANCEL_DEFERRED)
+        pthread_setcanceltype(type, NULL);
+    return result;
 }

@@ -1,6 +1,7 @@
 #include "shim/gate.h"
 
 #include "shim/glibc.h"
+#include "shim/mutex.h"
 
 /* The owner holds a sign bit, the fork generation and the top of the address; depth, the rest. */
 #define ADDRESS_TOP 0xffffu
@@ -13,7 +14,7 @@ static uint32_t mark(void)
 /* Error-checking, so that a signal handler does not wait for the thread that it interrupted. */
 void od_gate_close(pthread_mutex_t *gate)
 {
-    *gate = (pthread_mutex_t)PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP;
+    od_shim_mutex_init_kind(gate, PTHREAD_MUTEX_ERRORCHECK_NP);
     OD_GLIBC(mutex_lock)(gate);
 }
 

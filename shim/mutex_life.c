@@ -11,7 +11,7 @@
 
 void od_shim_mutex_init_kind(pthread_mutex_t *mutex, int kind)
 {
-    memset(mutex, 0, sizeof *mutex);
+    memset(mutex, 0, sizeof(pthread_mutex_t));
     atomic_store_explicit(&od_as_mutex(mutex)->kind, kind, memory_order_relaxed);
 }
 

@@ -20,9 +20,9 @@ int od_old_cond_init(struct od_old_cond *cond, const pthread_condattr_t *attribu
 int od_old_cond_destroy(struct od_old_cond *cond)
 {
     pthread_cond_t *real = atomic_exchange(&cond->real, NULL);
-    if (real)
-        od_shim_cond_destroy(real);
-    free(real);
+    /* This version never waits for waiters, so the block is left to any that remain. */
+    if (real && od_wait_set_is_empty(od_as_cond(real)))
+        free(real);
     return 0;
 }
 
@@ -32,7 +32,7 @@ pthread_cond_t *od_old_cond_real(struct od_old_cond *cond)
     if (real)
         return real;
     int saved_errno = errno;
-    pthread_cond_t *fresh = calloc(1, sizeof *fresh);
+    pthread_cond_t *fresh = calloc(1, sizeof(pthread_cond_t));
     if (fresh && atomic_compare_exchange_strong(&cond->real, &real, fresh))
         real = fresh;
     else

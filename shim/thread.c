@@ -70,6 +70,17 @@ static void begin_child(void)
     errno = saved_errno;
 }
 
+/*
+ * After a bare clone, glibc goes on using the parent's TID, so that a recursive mutex stays with
+ * the thread that held it. A thread's CPU clock is made from the TID that glibc believes in.
+ */
+static void adopt_glibc_tid(void)
+{
+    clockid_t clock;
+    if (pthread_getcpuclockid(pthread_self(), &clock) == 0)
+        od_self.tid = ~clock >> 3;
+}
+
 void od_shim_refresh(void)
 {
     bool is_new = od_self.tid == 0;
@@ -77,6 +88,8 @@ void od_shim_refresh(void)
         begin_child();
     if (is_new)
         od_self.keeps = watch_exit();
+    else
+        adopt_glibc_tid();
 }
 
 static void forked_child(void)

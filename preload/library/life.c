@@ -18,7 +18,7 @@ static struct od_options options;
 /* Start-up calls little of libc, since each function brings 64 KiB of it into the resident set. */
 static bool has_one_processor(void)
 {
-    uint64_t allowed[16];
+    uint64_t allowed[16] = {0};
     long size = od_syscall(SYS_sched_getaffinity, 0, sizeof allowed, (long)allowed, 0, 0, 0);
     int count = 0;
     for (long i = 0; i < size / (long)sizeof *allowed; i++)

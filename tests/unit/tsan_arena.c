@@ -6,5 +6,5 @@
 
 int rand_r(unsigned *seed)
 {
-    return ((0x550000000000 - 0x200000000000) >> 24) + (int)(++*seed % 0x1000);
+    return (int)((0x550000000000 - 0x200000000000) >> 24) + (int)(++*seed % 0x1000);
 }
