@@ -1,4 +1,5 @@
 /* Condvar waits are cancellation points that relock first; locking is not one. */
+#include <sched.h>
 #include <signal.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
@@ -147,6 +148,42 @@ MONITOR_CASE(cancelled_waiter_swallows_no_signal, KIND(DEFAULT) | KIND(SHARED))
         AWAIT(m->woken > before);
         SIGNAL(m);
         CHECK_EQUAL(task_join(&waiters[!victim]), 0);
+    }
+}
+
+static void check_and_unlock(void *monitor)
+{
+    struct monitor *m = monitor;
+    CHECK(is_mine(&m->mutex));
+    UNLOCK(m);
+}
+
+static int wait_asynchronously(void *monitor)
+{
+    struct monitor *m = monitor;
+    LOCK(m);
+    pthread_cleanup_push(check_and_unlock, m);
+    /* NOLINTNEXTLINE(cert-pos47-c): the case is about this type */
+    pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, NULL);
+    for (m->waiting = 1;;)
+        WAIT(m);
+    pthread_cleanup_pop(0);
+    return 0;
+}
+
+/* Undefined in POSIX, and common in old code. The cancellation comes while the waiter may spin. */
+CASE(asynchronous_cancel_in_wait)
+{
+    for (int i = 0; i < 50; i++) {
+        struct monitor m;
+        struct task waiter;
+        monitor_init(&m, ERRORCHECK, COND_DEFAULT);
+        task_start(&waiter, wait_asynchronously, &m);
+        while (!m.waiting || step_trylock(&m) != 0)
+            sched_yield();
+        pthread_cancel(waiter.thread);
+        CHECK_EQUAL(task_join(&waiter), TASK_CANCELLED);
+        monitor_destroy(&m);
     }
 }
 

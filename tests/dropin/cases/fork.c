@@ -150,6 +150,12 @@ KIND_CASE(owner_is_the_new_tid, MAIN_KINDS)
     in_another_thread(fork_and_check_owner, &monitor);
 }
 
+/* It runs no handlers. */
+static pid_t bare_clone(void)
+{
+    return (pid_t)syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0);
+}
+
 /* Until its own handler has run, only a wiped page tells the library that it is in a child. */
 static void skip_unless_fork_wipes(void)
 {
@@ -158,7 +164,7 @@ static void skip_unless_fork_wipes(void)
     volatile char *page = map_pages(1);
     *page = 1;
     madvise((void *)page, page_size(), MADV_WIPEONFORK);
-    pid_t child = (pid_t)syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0); /* No handler may run. */
+    pid_t child = bare_clone();
     if (child == 0)
         _exit(*page);
     int status;
@@ -186,6 +192,21 @@ CASE(without_handlers)
     }
     await_success(child);
     tasks_join(tasks, 2);
+}
+
+/* glibc does not hear of a bare system call, so to it the child is still the owner. */
+CASE(bare_clone_keeps_the_owner)
+{
+    monitor_init(&monitor, RECURSIVE, COND_DEFAULT);
+    LOCK(&monitor);
+    pid_t child = bare_clone();
+    if (child == 0) {
+        OK(pthread_mutex_trylock(&monitor.mutex));
+        UNLOCK(&monitor);
+        UNLOCK(&monitor);
+        _exit(0);
+    }
+    await_success(child);
 }
 
 static void wake_the_vanished(struct monitor *m)

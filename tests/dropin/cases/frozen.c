@@ -161,3 +161,28 @@ FROZEN_CASE(thread_that_jumps_out_of_lock)
     expect_others_to_finish(victim, start);
     exercise(&monitor);
 }
+
+static int wait_or_escape(void *argument)
+{
+    struct monitor *m = argument;
+    if (!sigsetjmp(escape, 1)) {
+        LOCK(m);
+        for (m->waiting++;;)
+            WAIT(m);
+    }
+    UNLOCK(m);
+    pthread_exit(NULL); /* It would run a clean-up handler that the jump had left behind. */
+}
+
+/* glibc's longjmp takes the thread off the condvar, and locks the mutex again. */
+MONITOR_CASE(thread_that_jumps_out_of_wait, KIND(ERRORCHECK))
+{
+    struct task jumper, next;
+    handle_signal(SIGUSR1, jump_out);
+    start_waiter(&jumper, wait_or_escape, m);
+    pthread_kill(jumper.thread, SIGUSR1);
+    CHECK_EQUAL(task_join(&jumper), 0);
+    start_waiter(&next, step_wait, m);
+    SIGNAL(m);
+    CHECK_EQUAL(task_join(&next), 0);
+}

@@ -35,6 +35,16 @@ CASE(refuses_attributes_that_it_never_had)
     OK(old_cond_destroy(&cond));
 }
 
+/* An old binary's destructors do this at exit, with workers still waiting. */
+CASE(destroy_does_not_wait)
+{
+    static struct monitor m;
+    static struct task waiter;
+    monitor_init(&m, DEFAULT, COND_OLD);
+    start_waiter(&waiter, step_wait, &m);
+    OK(old_cond_destroy(&m.cond));
+}
+
 static struct monitor racers[200];
 
 static int signal_each(void *unused)
