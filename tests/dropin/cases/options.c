@@ -154,9 +154,8 @@ CASE(text_in_a_warning_stays_text)
 
 CASE(long_text_leaves_room_for_what_is_accepted)
 {
-    static char setting[20000];
-    memset(setting, '\033', sizeof setting - 1);
-    memcpy(setting, "ONDECK_QUEUE=", strlen("ONDECK_QUEUE="));
+    static char setting[20000] = "ONDECK_QUEUE=";
+    memset(setting + strlen(setting), '\033', sizeof setting - 1 - strlen(setting));
     expect_lines(output_with(setting, NULL), 1);
     expect_text(child.output, "prepend");
     setting[strlen("ONDECK_QUEUE")] = '_';

@@ -113,7 +113,8 @@ void stress(int64_t length, uint64_t chosen_seed, int64_t period)
     seed = random_state = chosen_seed;
     stations_init();
     handle_signal(SIGUSR1, lock_in_handler);
-    int64_t start = bout_began = now(), next_report = period;
+    int64_t start = now(), next_report = period;
+    bout_began = start;
     task_start(&watchdog, watch_for_hangs, NULL);
 
     while (bouts < WARM_UP_BOUTS)

@@ -13,8 +13,8 @@ struct station {
     _Atomic long updates_made; /* Counted outside the mutex. */
 
     /* Under the mutex. */
-    volatile int inside;
     volatile long updates;
+    volatile int inside;
     int tokens;
 };
 
