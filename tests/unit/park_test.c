@@ -67,3 +67,21 @@ Test(park, ends_at_a_deadline_on_either_clock)
         cr_assert_eq(od_time_left(&deadline), 0);
     }
 }
+
+static void *park_until_unparked(void *event)
+{
+    return od_park(event, OD_NEVER, NULL, od_futex_wait) ? NULL : event;
+}
+
+Test(park, an_event_in_a_crowd_sleeps_and_wakes_like_any_other)
+{
+    struct od_event *event = NULL;
+    for (int i = 0; i < 1000; i++)
+        event = od_slab_allocate();
+    cr_assert(od_park(event, OD_MILLISECOND, NULL, od_futex_wait));
+    pthread_t thread = start(park_until_unparked, event);
+    AWAIT(od_is_parked(event));
+    od_futex_sleep(od_futex_wait, 10 * OD_MILLISECOND);
+    od_unpark(event);
+    cr_assert_eq(join(thread), event);
+}

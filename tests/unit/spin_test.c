@@ -1,3 +1,4 @@
+#include "core/saturation.h"
 #include "core/spin_budget.h"
 #include "core/spin_mutex.h"
 #include "tests/unit/support.h"
@@ -106,4 +107,16 @@ Test(spin, saturation_is_told_from_a_long_hold_and_costs_no_budget)
     od_clock_use(owner_clock);
     cr_assert_eq(spin_as_newcomer(), OD_SPIN_SATURATED);
     cr_assert_eq(budget(), 50000);
+    cr_assert(od_saturation(&mutex));
+}
+
+Test(spin, saturation_is_remembered_until_a_run_of_wins)
+{
+    od_note_saturation(&mutex);
+    for (int i = 1; i < OD_WINS_TO_CLEAR_SATURATION; i++)
+        od_note_unaided_win(&mutex);
+    cr_assert(od_saturation(&mutex));
+    od_note_unaided_win(&mutex);
+    od_note_unaided_win(&mutex);
+    cr_assert_not(od_saturation(&mutex));
 }
