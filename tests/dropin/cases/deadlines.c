@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <linux/futex.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/syscall.h>
 
 #include "tests/dropin/harness/crowd.h"
@@ -76,11 +77,18 @@ static enum way ways_to_wait(const struct monitor *m)
     return m->cond_kind == COND_OLD ? ON_REALTIME : WAYS;
 }
 
+/* glibc 2.31 spins for ever on a negative time, and ignores the clock of a ceiling mutex. */
+static bool runs_on_old_glibc(const struct monitor *m)
+{
+    return (!library_path() || (KIND(m->mutex_kind) & GLIBC_KINDS)) && glibc_is_split();
+}
+
 static void expect_locks(struct monitor *m, const struct timespec *times, int count, int expected)
 {
     for (enum way way = 0; way < WAYS; way++)
         for (int i = 0; i < count; i++)
-            CHECK_EQUAL(lock_until(&(struct attempt){m, way, times[i]}), expected);
+            if (times[i].tv_sec >= 0 || !runs_on_old_glibc(m))
+                CHECK_EQUAL(lock_until(&(struct attempt){m, way, times[i]}), expected);
 }
 
 static void expect_waits(struct monitor *m, const struct timespec *times, int count, int expected)
@@ -202,7 +210,8 @@ KIND_CASE(lock_times_out_on_its_clock, ALL_KINDS)
     monitor_init(&m, kind, COND_DEFAULT);
     LOCK(&m);
     /* Older kernels and glibcs cannot time a priority-inheritance mutex on the monotonic clock. */
-    for (enum way way = 0; way < (kind == INHERIT ? ON_MONOTONIC : WAYS); way++)
+    bool realtime_only = kind == INHERIT || (kind == CEILING && runs_on_old_glibc(&m));
+    for (enum way way = 0; way < (realtime_only ? ON_MONOTONIC : WAYS); way++)
         expect_timeout(lock_until, (struct attempt){.m = &m, way}, named_clock(way), 3 * MS);
     UNLOCK(&m);
     monitor_destroy(&m);
@@ -250,6 +259,8 @@ static bool sleep_follows_clock(const struct task *task, struct timespec deadlin
 SLEEPING_CASE(realtime_deadline_follows_the_clock)
 {
     skip_under_qemu("the kernel shows the emulator's system calls");
+    if (!library_path() && glibc_is_split())
+        skip("this glibc's sleeps take another form");
     struct monitor held, idle;
     monitor_init(&held, DEFAULT, COND_DEFAULT);
     monitor_init(&idle, DEFAULT, COND_DEFAULT);

@@ -72,7 +72,7 @@ CASE(deep_bound_again_after_dlclose)
 PROGRAM(bind_as_the_program_does)
 {
     void *plugin = dlopen(EAGER, RTLD_NOW | RTLD_DEEPBIND);
-    CHECK(calls_of(plugin)->lock == dlsym(RTLD_DEFAULT, "pthread_mutex_lock"));
+    CHECK(calls_of(plugin)->lock == dlsym(RTLD_NEXT, "pthread_mutex_lock"));
     share_all(plugin);
 }
 

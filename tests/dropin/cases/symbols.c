@@ -32,10 +32,11 @@ static bool is_anything(const char *name)
     return name[0];
 }
 
+/* Not RTLD_DEFAULT, which can find a stub in this program. */
 static const char *file_of(const char *symbol, const char *version)
 {
     Dl_info info;
-    void *address = version ? dlvsym(RTLD_DEFAULT, symbol, version) : dlsym(RTLD_DEFAULT, symbol);
+    void *address = version ? dlvsym(RTLD_NEXT, symbol, version) : dlsym(RTLD_NEXT, symbol);
     return address && dladdr(address, &info) ? info.dli_fname : "";
 }
 
@@ -63,11 +64,27 @@ static int report_absent(const struct exports *these, const struct exports *from
     return absent;
 }
 
+/* The library has the versions of 2.34 on any glibc, and its defaults are that release's. */
+static void forget_the_merger(struct exports *exports)
+{
+    int kept = 0;
+    for (int i = 0; i < exports->count; i++) {
+        exports->entry[i].is_default = false;
+        if (strcmp(exports->entry[i].version, "GLIBC_2.34") != 0)
+            exports->entry[kept++] = exports->entry[i];
+    }
+    exports->count = kept;
+}
+
 CASE(exports_equal_glibcs)
 {
     skip_on_glibc();
     struct exports theirs = glibc_exports(is_replaced), ours = {0};
     read_exports(library_path(), is_anything, &ours);
+    if (glibc_is_split()) {
+        forget_the_merger(&theirs);
+        forget_the_merger(&ours);
+    }
     int differences =
         report_absent(&theirs, &ours, "the library") + report_absent(&ours, &theirs, "glibc");
     CHECK_EQUAL(differences, 0);
@@ -86,9 +103,9 @@ CASE(every_version_binds_to_the_library)
 
 static void check_needed(const char *name)
 {
-    bool split_libc = !strstr(file_of("pthread_barrier_wait", NULL), "/libc.so");
     if (!starts_with(name, "libc.so.") && !starts_with(name, "ld-linux") &&
-        !(split_libc && (starts_with(name, "libpthread.so.") || starts_with(name, "libdl.so."))))
+        !(glibc_is_split() &&
+          (starts_with(name, "libpthread.so.") || starts_with(name, "libdl.so."))))
         fail("the library needs %s", name);
 }
 

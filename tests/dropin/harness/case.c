@@ -1,5 +1,6 @@
 #include "tests/dropin/harness/case.h"
 
+#include <gnu/libc-version.h>
 #include <link.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -89,6 +90,11 @@ void report_place_when_terminated(void)
 const char *library_path(void)
 {
     return getenv("DROPIN_LIBRARY");
+}
+
+bool glibc_is_split(void)
+{
+    return strverscmp(gnu_get_libc_version(), "2.34") < 0;
 }
 
 bool under_qemu(void)

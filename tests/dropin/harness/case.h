@@ -100,6 +100,7 @@ int check_errno_kept(int result);
 /* The library's path, or NULL on plain glibc. */
 const char *library_path(void);
 bool is_loaded(const char *path);
+bool glibc_is_split(void); /* Before 2.34, when libpthread and libdl were apart from libc. */
 bool under_qemu(void);
 bool recording(void);
 
