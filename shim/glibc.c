@@ -59,6 +59,10 @@ void od_glibc_resolve(void)
     if (!clock)
         return;
     od_clock_use(clock);
+    /* Before 2.34 the function is libpthread's, and libc has only a stub. */
+#if !__GLIBC_PREREQ(2, 34)
+    libc = dlopen(LIBPTHREAD_SO, RTLD_LAZY | RTLD_NOLOAD);
+#endif
     void *bare = dlvsym(libc, "pthread_cond_timedwait", OD_V_COND);
     atomic_store(&timedwait_is_wrapped,
                  clock != clock_gettime && bare != od_glibc_function(OD_GLIBC_cond_timedwait));

@@ -197,6 +197,11 @@ ENTRY(int, old_cond_timedwait, struct od_old_cond *cond, pthread_mutex_t *mutex,
 
 #define DEFAULT "@@"
 #define COMPAT "@"
+#if __GLIBC_PREREQ(2, 34) /* Until then, dlsym finds these names too. */
+#define RETIRED COMPAT
+#else
+#define RETIRED DEFAULT
+#endif
 
 #define SYMBOL(entry, name, binding, version)                                                      \
     __asm__(".symver od_entry_" #entry ", " #name binding version);

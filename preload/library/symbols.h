@@ -1,5 +1,5 @@
 /*
- * SYMBOL(entry point, name, DEFAULT or COMPAT, version), for each symbol that libc exports.
+ * SYMBOL(entry point, name, DEFAULT, COMPAT or RETIRED, version), for each of libc's symbols.
  * Included once for each use, so it has no guard.
  */
 SYMBOL(mutex_init, pthread_mutex_init, DEFAULT, OD_V_BASE)
@@ -18,12 +18,12 @@ SYMBOL(mutex_getprioceiling, pthread_mutex_getprioceiling, COMPAT, OD_V_CEILING)
 SYMBOL(mutex_getprioceiling, pthread_mutex_getprioceiling, DEFAULT, OD_V_MERGED)
 SYMBOL(mutex_setprioceiling, pthread_mutex_setprioceiling, COMPAT, OD_V_CEILING)
 SYMBOL(mutex_setprioceiling, pthread_mutex_setprioceiling, DEFAULT, OD_V_MERGED)
-SYMBOL(mutex_consistent, pthread_mutex_consistent_np, COMPAT, OD_V_CEILING)
-SYMBOL(mutex_init, __pthread_mutex_init, COMPAT, OD_V_BASE)
-SYMBOL(mutex_destroy, __pthread_mutex_destroy, COMPAT, OD_V_BASE)
-SYMBOL(mutex_lock, __pthread_mutex_lock, COMPAT, OD_V_BASE)
-SYMBOL(mutex_trylock, __pthread_mutex_trylock, COMPAT, OD_V_BASE)
-SYMBOL(mutex_unlock, __pthread_mutex_unlock, COMPAT, OD_V_BASE)
+SYMBOL(mutex_consistent, pthread_mutex_consistent_np, RETIRED, OD_V_CEILING)
+SYMBOL(mutex_init, __pthread_mutex_init, RETIRED, OD_V_BASE)
+SYMBOL(mutex_destroy, __pthread_mutex_destroy, RETIRED, OD_V_BASE)
+SYMBOL(mutex_lock, __pthread_mutex_lock, RETIRED, OD_V_BASE)
+SYMBOL(mutex_trylock, __pthread_mutex_trylock, RETIRED, OD_V_BASE)
+SYMBOL(mutex_unlock, __pthread_mutex_unlock, RETIRED, OD_V_BASE)
 
 SYMBOL(cond_init, pthread_cond_init, DEFAULT, OD_V_COND)
 SYMBOL(cond_destroy, pthread_cond_destroy, DEFAULT, OD_V_COND)
