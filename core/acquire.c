@@ -23,6 +23,7 @@ bool od_mutex_trylock(struct od_mutex *mutex)
 static bool take_or_push(struct od_waiter *waiter)
 {
     struct od_mutex *mutex = waiter->mutex;
+    waiter->event->signalled_at = 0;
     od_event_set(waiter->event, OD_QUEUED);
     uint64_t word = od_word_load(mutex);
     for (;;) {

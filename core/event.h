@@ -42,6 +42,9 @@ struct od_event {
     struct od_event *next;
     struct od_event *prev;
 
+    /* While queued: zero unless a signal, and not a broadcast, has morphed it. */
+    uint64_t signalled_at;
+
     /* While on a wait set. */
     struct od_mutex *mutex; /* The one to morph to, or NULL. */
     struct od_cond *_Atomic cond;

@@ -20,6 +20,7 @@ static void wake(struct od_event *event, bool responsible)
 static bool morph(struct od_mutex *mutex, struct od_event *event, bool is_led)
 {
     od_count(OD_MORPHED_WAITERS);
+    event->signalled_at = event->broadcast ? 0 : od_now();
     od_event_set(event, OD_QUEUED);
     uint64_t word = od_word_load(mutex);
     while (!od_queue_push(mutex, &word, event))

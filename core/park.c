@@ -10,7 +10,7 @@ enum {
 };
 
 enum {
-    CROWD = 256 /* Events. */
+    PRIVATE_FUTEXES = 256
 };
 
 static void (*_Atomic reported_pulse)(void);
@@ -22,7 +22,7 @@ void od_park_report_pulse(void (*pulse)(void))
 
 static void *futex_of(struct od_event *event)
 {
-    return event->index > CROWD ? od_futex_in_crowd(&event->permit) : &event->permit;
+    return event->index > PRIVATE_FUTEXES ? od_futex_in_crowd(&event->permit) : &event->permit;
 }
 
 static struct od_timeout timeout_for(uint64_t timer_ns, const struct od_deadline *deadline)

@@ -7,6 +7,10 @@
 #include "core/ring.h"
 #include "core/slab.h"
 
+enum {
+    OVERTAKING_NS = 2000000
+};
+
 static struct od_event *cxq_of(uint64_t word)
 {
     return (struct od_event *)(word & OD_CXQ);
@@ -43,11 +47,23 @@ static struct od_event *pop_cxq(struct od_mutex *mutex)
     return newest;
 }
 
+/*
+ * Whoever went first has probably used up what an older signal announced, so its waiter would wake
+ * only to wait again. For a short while a fresher signal's waiter goes ahead of it.
+ */
+static bool has_fresher_signal(struct od_mutex *mutex)
+{
+    struct od_event *oldest = od_event_at(mutex->entries);
+    struct od_event *newest = cxq_of(od_word_load(mutex));
+    return oldest && newest && oldest->signalled_at && newest->signalled_at &&
+           od_elapsed(oldest->signalled_at, newest->signalled_at) < OVERTAKING_NS;
+}
+
 struct od_event *od_queue_pop(struct od_mutex *mutex)
 {
     enum od_discipline discipline = od_config.discipline;
     struct od_event *event = NULL;
-    if (discipline == OD_NEWEST)
+    if (discipline == OD_NEWEST || has_fresher_signal(mutex))
         event = pop_cxq(mutex);
     else if (discipline == OD_APPEND || discipline == OD_PREPEND || !mutex->entries)
         drain_cxq(mutex);

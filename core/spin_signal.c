@@ -16,7 +16,12 @@ enum {
     LINGER_NS = 2000,
 
     YIELDS = 8,
+    IDLE_YIELDS = 5,
+    IDLE_YIELD_NS = 2500, /* One this quick found nobody to run, and was only a dear spin. */
     MISSES_PER_FAILED_YIELD = 3,
+
+    /* With more events than this in use, a few yields are unlikely to reach the signaller. */
+    CROWD = 128,
 };
 
 static bool is_signalled(struct od_event *event)
@@ -58,15 +63,20 @@ static void linger(uint64_t ns)
 static void yield(struct od_event *event, struct od_wait_habit *habit, uint64_t now)
 {
     uint8_t misses = habit->yield_misses;
-    uint64_t yields = 0;
     bool won = false;
-    while (!won && !od_spin_is_at_floor(misses) && yields < YIELDS && od_yield_cheaply(&now)) {
-        yields++;
+    int yields = 0, idle_yields = 0;
+    for (uint64_t before = now; !od_spin_is_at_floor(misses) && od_yield_cheaply(&now);
+         before = now) {
         won = is_signalled(event);
+        if (won)
+            break;
+        idle_yields += od_elapsed(before, now) < IDLE_YIELD_NS;
+        if (++yields == YIELDS || idle_yields == IDLE_YIELDS) {
+            /* That cost as much as a park, so a thread gives up yields sooner than spins. */
+            misses += MISSES_PER_FAILED_YIELD - 1;
+            break;
+        }
     }
-    /* A run of yields costs as much as a park, so a thread gives them up sooner than spins. */
-    if (!won && yields == YIELDS && misses < OD_MOST_HALVINGS)
-        misses += MISSES_PER_FAILED_YIELD - 1;
     habit->yield_misses = after(misses, won);
 }
 
@@ -103,5 +113,6 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
         if (won)
             return;
     }
-    yield(event, habit, now);
+    if (event->index <= CROWD)
+        yield(event, habit, now);
 }

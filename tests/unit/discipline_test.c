@@ -69,3 +69,25 @@ Test(discipline, prepend_puts_each_batch_ahead_in_the_entry_list)
     cr_assert_str_eq(wake_order(OD_PREPEND), "356421");
     cr_assert(had_entries);
 }
+
+/* The heir that follows two signalled waiters, when a third is signalled this much later. */
+static int next_heir_after_signal(uint64_t later_ns)
+{
+    mutex = (struct od_mutex){0};
+    struct od_event *events[3];
+    od_mutex_lock(&mutex, NULL);
+    for (int i = 0; i < 2; i++)
+        (events[i] = queue_phantom(&mutex))->signalled_at = OD_SECOND;
+    od_mutex_unlock(&mutex);
+    cr_assert(od_mutex_trylock(&mutex) && od_heir_retire(&mutex, events[0], 0, OD_FENCED));
+    (events[2] = queue_phantom(&mutex))->signalled_at = later_ns ? OD_SECOND + later_ns : 0;
+    od_mutex_unlock(&mutex);
+    return od_heir(&mutex) == events[1] ? 2 : od_heir(&mutex) == events[2] ? 3 : 0;
+}
+
+Test(discipline, a_fresh_signal_overtakes_a_stale_one_but_not_for_long)
+{
+    cr_assert_eq(next_heir_after_signal(OD_MICROSECOND), 3);
+    cr_assert_eq(next_heir_after_signal(10 * OD_MILLISECOND), 2);
+    cr_assert_eq(next_heir_after_signal(0), 2, "a plain lock call waits its turn");
+}
