@@ -4,6 +4,7 @@
 
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /*
@@ -42,9 +43,6 @@ struct od_event {
     struct od_event *next;
     struct od_event *prev;
 
-    /* While queued: zero unless a signal, and not a broadcast, has morphed it. */
-    uint64_t signalled_at;
-
     /* While on a wait set. */
     struct od_mutex *mutex; /* The one to morph to, or NULL. */
     struct od_cond *_Atomic cond;
@@ -56,12 +54,17 @@ struct od_event {
     bool broadcast;
     bool responsible;
 
+    /* While queued: zero unless a signal, and not a broadcast, has morphed it. */
+    uint64_t signalled_at;
+
     /* While heir. These steer policy only, so a stale write is harmless. */
     _Atomic uint64_t since;   /* When it was appointed, or last offered the mutex. */
     _Atomic uint64_t seen_at; /* When it last ran or was woken. */
 
     _Atomic uint32_t next_free;
 };
+
+_Static_assert(offsetof(struct od_event, responsible) < 64, "a signal moves one cache line");
 
 static inline uintptr_t od_event_state(struct od_event *event)
 {

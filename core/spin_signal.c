@@ -113,6 +113,7 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
         if (won)
             return;
     }
-    if (event->index <= CROWD)
+    /* Yielding threads take turns in a fixed order, in which one that streams gets every item. */
+    if (event->index <= CROWD && !streams)
         yield(event, habit, now);
 }
