@@ -38,4 +38,9 @@ static inline uint8_t od_spin_won(uint8_t misses)
     return (uint8_t)((misses < OD_MOST_HALVINGS ? misses : OD_MOST_HALVINGS) / 2);
 }
 
+static inline uint8_t od_spin_ended(uint8_t misses, bool won)
+{
+    return won ? od_spin_won(misses) : od_spin_missed(misses);
+}
+
 #endif

@@ -163,8 +163,7 @@ static void learn(struct od_mutex *mutex, const struct od_spinner *spinner, uint
 {
     if (won && spinner->role == OD_AS_NEWCOMER)
         od_note_unaided_win(mutex);
-    atomic_store_explicit(&mutex->spin_misses, won ? od_spin_won(misses) : od_spin_missed(misses),
-                          memory_order_relaxed);
+    atomic_store_explicit(&mutex->spin_misses, od_spin_ended(misses, won), memory_order_relaxed);
 }
 
 enum od_spin od_spin_for_mutex(struct od_mutex *mutex, struct od_spinner *spinner,

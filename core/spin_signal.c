@@ -9,8 +9,7 @@
 enum {
     SHARE_OF_MUTEX_SPIN = 4,
 
-    /* A thread that locks this often, and this fast, between waits is draining or filling a queue.
-     */
+    /* A thread that locks this often and this fast between waits is working through a queue. */
     STREAM_RELEASES = 4,
     STREAM_PACE_NS = 800,
     LINGER_NS = 2000,
@@ -20,7 +19,7 @@ enum {
     IDLE_YIELD_NS = 2500, /* One this quick found nobody to run, and was only a dear spin. */
     MISSES_PER_FAILED_YIELD = 3,
 
-    /* With more events than this in use, a few yields are unlikely to reach the signaller. */
+    /* A later event is one of so many waiters that a few yields would not reach the signaller. */
     CROWD = 128,
 };
 
@@ -35,11 +34,6 @@ static struct od_wait_habit *habit_for(struct od_event *event)
 {
     uint64_t address = (uintptr_t)atomic_load_explicit(&event->cond, memory_order_relaxed);
     return &od_self.habit[(address * UINT64_C(0x9e3779b97f4a7c15) >> 32) % OD_WAIT_HABITS];
-}
-
-static uint8_t after(uint8_t misses, bool won)
-{
-    return won ? od_spin_won(misses) : od_spin_missed(misses);
 }
 
 static bool spin(struct od_event *event, uint64_t end)
@@ -77,7 +71,7 @@ static void yield(struct od_event *event, struct od_wait_habit *habit, uint64_t 
             break;
         }
     }
-    habit->yield_misses = after(misses, won);
+    habit->yield_misses = od_spin_ended(misses, won);
 }
 
 static bool has_been_streaming(uint64_t now)
@@ -106,7 +100,7 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
     if (!od_config.one_processor) {
         now += budget_ns;
         bool won = spin(event, now);
-        habit->spin_misses = after(habit->spin_misses, won);
+        habit->spin_misses = od_spin_ended(habit->spin_misses, won);
         od_count(won ? OD_SPINS_WON : OD_SPINS_FAILED);
         if (won && streams)
             linger(od_min(LINGER_NS, longest_ns));

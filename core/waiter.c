@@ -2,7 +2,6 @@
 
 #include <stddef.h>
 
-#include "core/config.h"
 #include "core/counters.h"
 #include "core/fairness.h"
 #include "core/mutex.h"

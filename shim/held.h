@@ -10,6 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "core/cpu.h"
+
 enum {
     OD_HELD_ROWS = 4096,
     OD_HELD_PER_ROW = 8
@@ -20,7 +22,7 @@ struct od_held {
     _Atomic uintptr_t caller;
 };
 
-extern struct od_held od_held[OD_HELD_ROWS][OD_HELD_PER_ROW] __attribute__((visibility("hidden")));
+extern OD_HIDDEN struct od_held od_held[OD_HELD_ROWS][OD_HELD_PER_ROW];
 
 /* The first place that has the mutex or `other`; failing that, the last. */
 static inline struct od_held *od_held_place(uint32_t tid, const void *mutex, const void *other)
