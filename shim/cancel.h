@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "core/cond.h"
+#include "core/cond/cond.h"
 
 /* The kind of clean-up that glibc's own wait uses: longjmp runs it, as cancellation does. */
 void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer, void (*routine)(void *),

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "core/counters.h"
+#include "core/thread/counters.h"
 #include "shim/glibc.h"
 #include "shim/observer.h"
 #include "shim/thread.h"

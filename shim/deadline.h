@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "core/clock.h"
+#include "core/platform/clock.h"
 
 /* In place of a clock, for the calls that name none. No valid clock has this value. */
 #define OD_DEFAULT_CLOCK INT32_MAX

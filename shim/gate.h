@@ -11,7 +11,7 @@
 
 #include <pthread.h>
 
-#include "core/lock_word.h"
+#include "core/mutex/lock_word.h"
 
 void od_gate_close(pthread_mutex_t *gate);
 void od_gate_open(pthread_mutex_t *gate);

@@ -4,8 +4,8 @@
 #include <errno.h>
 #include <gnu/lib-names.h>
 
-#include "core/clock.h"
-#include "core/counters.h"
+#include "core/platform/clock.h"
+#include "core/thread/counters.h"
 #include "shim/thread.h"
 
 static void *_Atomic addresses[OD_GLIBC_FUNCTION_COUNT];

@@ -10,7 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "core/cpu.h"
+#include "core/platform/cpu.h"
 
 enum {
     OD_HELD_ROWS = 4096,

@@ -5,8 +5,8 @@
 #include <pthread.h>
 #include <stddef.h>
 
-#include "core/lock_word.h"
-#include "core/wait_set.h"
+#include "core/cond/wait_set.h"
+#include "core/mutex/lock_word.h"
 
 _Static_assert(sizeof(struct od_mutex) <= sizeof(pthread_mutex_t), "the mutex fits");
 _Static_assert(offsetof(struct od_mutex, owner) == offsetof(pthread_mutex_t, __data.__owner) &&

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "core/cond.h"
+#include "core/cond/cond.h"
 #include "shim/held.h"
 
 /* A build with this set to 0 is the baseline for what observing costs when it is off. */

@@ -2,8 +2,8 @@
 #ifndef ONDECK_SHIM_OWNER_H
 #define ONDECK_SHIM_OWNER_H
 
-#include "core/counters.h"
-#include "core/mutex.h"
+#include "core/mutex/mutex.h"
+#include "core/thread/counters.h"
 #include "shim/gate.h"
 #include "shim/observer.h"
 

@@ -5,9 +5,9 @@
 #include <sys/auxv.h>
 #include <sys/mman.h>
 
-#include "core/counters.h"
-#include "core/slab.h"
-#include "core/syscall.h"
+#include "core/platform/syscall.h"
+#include "core/thread/counters.h"
+#include "core/thread/slab.h"
 
 /* glibc keeps a thread's first 32 keys in its descriptor, and calls calloc for any other. */
 enum {

@@ -2,7 +2,7 @@
 #ifndef ONDECK_SHIM_THREAD_H
 #define ONDECK_SHIM_THREAD_H
 
-#include "core/thread.h"
+#include "core/thread/thread.h"
 
 void od_shim_refresh(void);
 

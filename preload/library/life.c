@@ -4,8 +4,8 @@
 #include <sys/auxv.h>
 #include <unistd.h>
 
-#include "core/counters.h"
-#include "core/syscall.h"
+#include "core/platform/syscall.h"
+#include "core/thread/counters.h"
 #include "preload/library/environment.h"
 #include "preload/library/message.h"
 #include "preload/recorder/recorder.h"

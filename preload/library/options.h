@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "core/config.h"
+#include "core/thread/config.h"
 
 struct od_options {
     struct od_config core;

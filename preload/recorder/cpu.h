@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "core/cpu.h"
+#include "core/platform/cpu.h"
 
 #ifdef __x86_64__
 

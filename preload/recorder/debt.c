@@ -1,7 +1,7 @@
 #include "preload/recorder/debt.h"
 
-#include "core/clock.h"
-#include "core/config.h"
+#include "core/platform/clock.h"
+#include "core/thread/config.h"
 #include "preload/recorder/index.h"
 
 enum {

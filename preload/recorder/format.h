@@ -15,7 +15,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-#include "core/counter_table.h"
+#include "core/thread/counter_table.h"
 
 #define OD_REC_MAGIC "ONDECKRC" /* Eight bytes, with no terminator in the file. */
 #define OD_REC_SUFFIX ".ondeck" /* Files are named PID-N.ondeck; N counts from 0 across exec. */

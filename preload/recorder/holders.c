@@ -1,6 +1,6 @@
 #include "preload/recorder/holders.h"
 
-#include "core/clock.h"
+#include "core/platform/clock.h"
 #include "preload/recorder/cpu.h"
 #include "preload/recorder/debt.h"
 #include "preload/recorder/index.h"

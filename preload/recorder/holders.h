@@ -5,7 +5,7 @@
 #ifndef ONDECK_PRELOAD_RECORDER_HOLDERS_H
 #define ONDECK_PRELOAD_RECORDER_HOLDERS_H
 
-#include "core/lock_word.h"
+#include "core/mutex/lock_word.h"
 #include "preload/recorder/format.h"
 
 /* These three are members of od_observer. */

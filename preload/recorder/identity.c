@@ -4,7 +4,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "core/clock.h"
+#include "core/platform/clock.h"
 #include "preload/recorder/system.h"
 
 enum {

@@ -4,8 +4,8 @@
 #include <limits.h>
 #include <string.h>
 
-#include "core/counters.h"
-#include "core/park.h"
+#include "core/thread/counters.h"
+#include "core/thread/park.h"
 #include "preload/library/message.h"
 #include "preload/recorder/file.h"
 #include "preload/recorder/holders.h"

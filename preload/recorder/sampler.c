@@ -1,6 +1,6 @@
 #include "preload/recorder/sampler.h"
 
-#include "core/clock.h"
+#include "core/platform/clock.h"
 #include "preload/recorder/index.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "preload/recorder/waiters.h"
 
-#include "core/mutex.h"
+#include "core/mutex/mutex.h"
 #include "preload/recorder/cpu.h"
 #include "preload/recorder/debt.h"
 #include "preload/recorder/holders.h"

@@ -1,7 +1,7 @@
 /* Prints the library's tables, with tabs between fields, for the manual to be checked against. */
 #include <stdio.h>
 
-#include "core/counter_table.h"
+#include "core/thread/counter_table.h"
 #include "preload/library/options.h"
 
 int main(void)

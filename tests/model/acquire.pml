@@ -1,4 +1,4 @@
-/* core/acquire.c, core/spin_mutex.c and core/waiter.c. */
+/* core/mutex/acquire.c, core/mutex/spin_mutex.c and core/mutex/waiter.c. */
 
 inline withdraw_spinner() {
     spinners = (spinners > 0 -> spinners - 1 : 0)

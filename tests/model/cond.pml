@@ -1,4 +1,4 @@
-/* core/wait.c and core/notify.c. The wait set's own lock is left out: a claim is one step. */
+/* core/cond/wait.c and core/cond/notify.c. The wait set's own lock is left out: a claim is one step. */
 unsigned wait_set : THREADS;
 
 inline join() {

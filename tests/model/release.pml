@@ -1,4 +1,4 @@
-/* core/mutex.h and core/release.c */
+/* core/mutex/mutex.h and core/mutex/release.c */
 
 inline act_on_heir() {
     if

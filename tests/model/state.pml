@@ -1,5 +1,5 @@
 /*
- * The state of core/lock_word.h and core/event.h. Throughout the model, an atomic block is one
+ * The state of core/mutex/lock_word.h and core/thread/event.h. Throughout the model, an atomic block is one
  * access to shared memory, or one CAS loop. Wherever the code asks its policy, any answer may come.
  */
 #define NOBODY 7

@@ -1,4 +1,4 @@
-/* core/succession.c */
+/* core/mutex/succession.c */
 #define KEEP 0
 #define RELEASE 1
 #define RELEASE_AND_WAKE 2

@@ -1,5 +1,5 @@
 /* Spinners under dense contention, on a made-up clock. */
-#include "core/clock.h"
+#include "core/platform/clock.h"
 #include "preload/recorder/debt.h"
 #include "tests/recorder/harness.h"
 

@@ -2,8 +2,8 @@
 
 #include <setjmp.h>
 
-#include "core/counters.h"
-#include "core/mutex.h"
+#include "core/mutex/mutex.h"
+#include "core/thread/counters.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/scheduler.h"
 #include "tests/schedule/system.h"

@@ -1,7 +1,7 @@
 /* Scenarios with condvars. Each sends no more signals than it needs, so a lost one hangs it. */
 #include <criterion/criterion.h>
 
-#include "core/mutex.h"
+#include "core/mutex/mutex.h"
 #include "tests/schedule/calls.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/explore.h"

@@ -11,8 +11,8 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-#include "core/park.h"
-#include "core/syscall.h"
+#include "core/platform/syscall.h"
+#include "core/thread/park.h"
 
 enum {
     PASS = 1, /* In an argument that a futex wait ignores: the filter lets the call through. */

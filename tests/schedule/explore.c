@@ -6,7 +6,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "core/counters.h"
+#include "core/thread/counters.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/scheduler.h"
 #include "tests/schedule/world.h"

@@ -2,7 +2,7 @@
 #ifndef ONDECK_TESTS_SCHEDULE_EXPLORE_H
 #define ONDECK_TESTS_SCHEDULE_EXPLORE_H
 
-#include "core/counter_table.h"
+#include "core/thread/counter_table.h"
 
 #define REACHES(counter) (1U << (counter))
 

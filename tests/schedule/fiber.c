@@ -3,7 +3,7 @@
 #include <setjmp.h>
 #include <ucontext.h>
 
-#include "core/thread.h"
+#include "core/thread/thread.h"
 #include "tests/schedule/scheduler.h"
 
 enum {

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "core/thread.h"
+#include "core/thread/thread.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/scheduler.h"
 
@@ -27,14 +27,14 @@ static unsigned drain_odds; /* Zero for no buffering. */
 static unsigned spurious_failure_odds;
 static void (*watch)(int thread);
 
-/* What core/yield.c has learnt is private to it, and must not carry over to the next run. */
+/* What core/policy/yield.c has learnt is private to it, and must not carry over to the next run. */
 static struct sim_access lessons[MOST_LESSONS];
 
 static void note_lesson(struct sim_access access)
 {
     struct sim_access *lesson = lessons;
     while (lesson->address && lesson->address != access.address)
-        sim_check(++lesson < lessons + MOST_LESSONS, "core/yield.c has too many variables");
+        sim_check(++lesson < lessons + MOST_LESSONS, "core/policy/yield.c has too many variables");
     *lesson = access;
 }
 
@@ -69,7 +69,7 @@ static void trace(struct sim_access access, const char *verb, uint64_t value)
 static void commit(int thread, struct sim_access access, uint64_t value)
 {
     memcpy(access.address, &value, access.size);
-    if (strstr(access.file, "core/yield.c"))
+    if (strstr(access.file, "core/policy/yield.c"))
         note_lesson(access);
     if (is_scheduled(access))
         watch(thread);

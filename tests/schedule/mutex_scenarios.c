@@ -1,7 +1,7 @@
 /* Scenarios with mutexes alone. */
 #include <criterion/criterion.h>
 
-#include "core/mutex.h"
+#include "core/mutex/mutex.h"
 #include "tests/schedule/calls.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/explore.h"

@@ -1,6 +1,6 @@
 #include "tests/schedule/scheduler.h"
 
-#include "core/park.h"
+#include "core/thread/park.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/fiber.h"
 #include "tests/schedule/memory.h"

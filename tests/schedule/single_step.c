@@ -11,7 +11,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "core/lock_word.h"
+#include "core/mutex/lock_word.h"
 #include "tests/schedule/contender.h"
 
 enum {

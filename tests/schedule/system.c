@@ -1,6 +1,6 @@
 #include "tests/schedule/system.h"
 
-#include "core/clock.h"
+#include "core/platform/clock.h"
 #include "tests/schedule/memory.h"
 #include "tests/schedule/scheduler.h"
 

@@ -1,8 +1,8 @@
-/* Stands in for core/clock.c and core/futex.c. */
+/* Stands in for core/platform/clock.c and core/platform/futex.c. */
 #ifndef ONDECK_TESTS_SCHEDULE_SYSTEM_H
 #define ONDECK_TESTS_SCHEDULE_SYSTEM_H
 
-#include "core/futex.h"
+#include "core/platform/futex.h"
 
 /* The two halves of od_futex_wait. No other thread runs between them. */
 void system_enter_kernel(void);

@@ -6,10 +6,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "core/config.h"
-#include "core/counters.h"
-#include "core/mutex.h"
-#include "core/slab.h"
+#include "core/mutex/mutex.h"
+#include "core/thread/config.h"
+#include "core/thread/counters.h"
+#include "core/thread/slab.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/memory.h"
 #include "tests/schedule/scheduler.h"

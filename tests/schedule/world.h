@@ -2,7 +2,7 @@
 #ifndef ONDECK_TESTS_SCHEDULE_WORLD_H
 #define ONDECK_TESTS_SCHEDULE_WORLD_H
 
-#include "core/cond.h"
+#include "core/cond/cond.h"
 
 enum {
     WORLD_OBJECTS = 2

@@ -1,4 +1,4 @@
-#include "core/cond.h"
+#include "core/cond/cond.h"
 #include "tests/unit/support.h"
 
 SUITE(cond);

@@ -1,6 +1,6 @@
-#include "core/saturation.h"
-#include "core/spin_budget.h"
-#include "core/spin_mutex.h"
+#include "core/mutex/saturation.h"
+#include "core/mutex/spin_mutex.h"
+#include "core/policy/spin_budget.h"
 #include "tests/unit/support.h"
 
 SUITE(spin);

@@ -1,6 +1,6 @@
 /* Who is woken at an unlock, and when. Phantom waiters make every step certain. */
-#include "core/saturation.h"
-#include "core/waiter.h"
+#include "core/mutex/saturation.h"
+#include "core/mutex/waiter.h"
 #include "tests/unit/support.h"
 
 SUITE(succession);

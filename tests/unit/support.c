@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "core/queue.h"
+#include "core/mutex/queue.h"
 #include "shim/thread.h"
 
 void set_up(void)

@@ -5,12 +5,12 @@
 #include <criterion/criterion.h>
 #include <pthread.h>
 
-#include "core/config.h"
-#include "core/counters.h"
-#include "core/mutex.h"
-#include "core/park.h"
-#include "core/slab.h"
-#include "core/succession.h"
+#include "core/mutex/mutex.h"
+#include "core/mutex/succession.h"
+#include "core/thread/config.h"
+#include "core/thread/counters.h"
+#include "core/thread/park.h"
+#include "core/thread/slab.h"
 
 /* Each test has a process of its own, so it starts with no counts and no events. */
 #define SUITE(name) TestSuite(name, .init = set_up, .timeout = 60)

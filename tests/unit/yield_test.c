@@ -1,4 +1,4 @@
-#include "core/yield.h"
+#include "core/policy/yield.h"
 #include "tests/unit/support.h"
 
 SUITE(yield);

@@ -5,7 +5,7 @@
 #include <jansson.h>
 #include <stdbool.h>
 
-#include "core/counter_table.h"
+#include "core/thread/counter_table.h"
 
 struct totals {
     size_t processes;

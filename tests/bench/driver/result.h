@@ -2,7 +2,7 @@
 #ifndef ONDECK_BENCH_RESULT_H
 #define ONDECK_BENCH_RESULT_H
 
-#include "core/counter_table.h"
+#include "core/thread/counter_table.h"
 #include "tests/bench/driver/rows.h"
 
 enum {

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "core/lock_word.h"
+#include "core/mutex/lock_word.h"
 
 char **subject_arguments;
 

@@ -1,3 +1,0 @@
-#include "core/config.h"
-
-struct od_config od_config = OD_CONFIG_DEFAULT;
