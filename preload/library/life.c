@@ -44,7 +44,8 @@ __attribute__((constructor)) static void start(void)
         od_say("version %s loaded in %.64s (pid %d), queue %s", ONDECK_VERSION,
                program_invocation_short_name, getpid(), od_discipline_names[od_config.discipline]);
     if (options.record[0] || options.collect[0])
-        od_recorder_start(options.record[0] ? options.record : options.collect, options.record[0]);
+        od_recorder_start(options.record[0] ? options.record : options.collect, options.record[0],
+                          od_say);
     errno = saved_errno;
 }
 

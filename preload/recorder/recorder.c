@@ -6,7 +6,6 @@
 
 #include "core/thread/counters.h"
 #include "core/thread/park.h"
-#include "preload/library/message.h"
 #include "preload/recorder/file.h"
 #include "preload/recorder/holders.h"
 #include "preload/recorder/index.h"
@@ -26,6 +25,7 @@ static const struct od_observer observer = {.blocked = od_waiter_blocked,
                                             .woke = od_waiter_woke,
                                             .waited = od_waiter_waited};
 
+static od_warn_fn *warn;
 static const char *directory;
 static uint32_t flags;
 static bool recording;
@@ -59,11 +59,12 @@ static const char *begin_file(void)
     return problem;
 }
 
-void od_recorder_start(const char *path, bool profile)
+void od_recorder_start(const char *path, bool profile, od_warn_fn *on_trouble)
 {
+    warn = on_trouble;
     directory = od_file_locate(path);
     if (!directory) {
-        od_say("cannot record in %.200s: its full path is too long or unknown", path);
+        warn("cannot record in %.200s: its full path is too long or unknown", path);
         return;
     }
     if (path[0] != '/')
@@ -72,9 +73,9 @@ void od_recorder_start(const char *path, bool profile)
     flags = (profile ? OD_REC_PROFILE : 0U) | (no_stacks ? OD_REC_CALLER_ONLY : 0U);
     const char *problem = begin_file();
     if (problem)
-        od_say("cannot record in %.200s: %s", directory, problem);
+        warn("cannot record in %.200s: %s", directory, problem);
     else if (no_stacks)
-        od_say("stacks will show the caller only: %s", no_stacks);
+        warn("stacks will show the caller only: %s", no_stacks);
 }
 
 void od_recorder_forked(void)
@@ -86,7 +87,7 @@ void od_recorder_forked(void)
     od_stacks_forked();
     const char *problem = begin_file();
     if (problem)
-        od_say("cannot record a forked process in %.200s: %s", directory, problem);
+        warn("cannot record a forked process in %.200s: %s", directory, problem);
     errno = saved_errno;
 }
 
