@@ -32,7 +32,7 @@ refused 'no samples' "${publishing[@]}" --render
 
 # The median of the paired ratios is 2, while the ratio of the medians would be 3.
 {
-  head -n 1 samples/barrier-2.tsv
+  head -n 1 samples/barrier-2.tsv | cut -f 1-9 # An older file, without the percentiles.
   printf 'glibc\tmeasured\t1\t%s\t1\t1\t1\t1\t1\n' 10 20 30
   printf 'nsync\tmeasured\t1\t%s\t1\t1\t1\t1\t1\n' 40 80 120
   printf 'abseil\ttimeout\t1\t<b>|\n'

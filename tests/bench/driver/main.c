@@ -1,63 +1,12 @@
 /* Runs each chosen row under its contenders, interleaved, and publishes the results. */
-#include "tests/bench/driver/load.h"
 #include "tests/bench/driver/page.h"
 #include "tests/bench/driver/progress.h"
+#include "tests/bench/driver/rounds.h"
 #include "tests/bench/driver/store.h"
 #include "tests/bench/driver/trial.h"
 
 #include <err.h>
 #include <stdlib.h>
-#include <string.h>
-
-enum {
-    WAIT_ROUND_INTERVAL = 3
-};
-
-static bool takes_part(const struct contender *contender, const struct row *row)
-{
-    if (row->group == RECORDING)
-        return contender->role == RECORDER || strcmp(contender->name, "ondeck") == 0;
-    return contender->role == STANDARD || (contender->role == RIVAL && row->group == PATTERNS);
-}
-
-static bool times_waits(const struct plan *plan, const struct row *row, int round)
-{
-    if (row->group != PATTERNS && row->group != LOAD)
-        return false;
-    return plan->waits || row->most_wait > 0 ||
-           (plan->action == PUBLISH && round % WAIT_ROUND_INTERVAL == 0);
-}
-
-static void measure(const struct plan *plan, struct result *result)
-{
-    const struct row *row = result->row;
-    const struct contender *lineup[MAX_CONTENDERS];
-    const char *obstacle = load_begin(row->load);
-    int count = 0;
-    for (int i = 0; i < plan->contender_count; i++) {
-        if (!takes_part(&plan->contenders[i], row))
-            continue;
-        lineup[count] = &plan->contenders[i];
-        memcpy(result->series[count].contender, lineup[count]->name, NAME_SIZE);
-        if (obstacle)
-            give_up(&result->series[count], SKIPPED, obstacle);
-        count++;
-    }
-    result->count = count;
-    result->seconds = plan->seconds * row->scale;
-
-    /* Starting thousands of threads is slow, and the effect sought there is a large one. */
-    int rounds = row->group == WAITERS ? (plan->rounds + 1) / 2 : plan->rounds;
-    /* The order rotates, so that no contender always runs first. */
-    for (int round = 0; round < rounds; round++) {
-        for (int turn = 0; turn < count; turn++) {
-            int i = (round + turn) % count;
-            if (result->series[i].outcome == MEASURED)
-                run_trial(plan, row, lineup[i], times_waits(plan, row, round), &result->series[i]);
-        }
-    }
-    load_end();
-}
 
 /* A rival's trouble is a result. Anyone else's is a fault. */
 static bool has_fault(const struct plan *plan, const struct result *result)
@@ -71,21 +20,52 @@ static bool has_fault(const struct plan *plan, const struct result *result)
     return false;
 }
 
+static void report(const struct plan *plan, const struct result *all, const struct result *result)
+{
+    print_progress(all, result);
+    if (plan->action == PUBLISH)
+        save_result(plan->samples, result);
+}
+
+static void settle_doubts(const struct plan *plan, struct result *all)
+{
+    bool *doubted = calloc(row_count, sizeof *doubted);
+    if (!doubted)
+        err(EXIT_FAILURE, "cannot hold the results");
+    int count = 0;
+    for (size_t i = 0; i < row_count; i++) {
+        doubted[i] = wants_more_rounds(plan, &all[i]);
+        count += doubted[i];
+    }
+    if (count > 0) {
+        printf("More rounds of the rows in doubt (%d), for up to %g s:\n", count,
+               plan->extra_seconds);
+        fflush(stdout);
+        settle(plan, all);
+    }
+    for (size_t i = 0; i < row_count; i++)
+        if (doubted[i])
+            report(plan, all, &all[i]);
+    free(doubted);
+}
+
 static bool measure_rows(const struct plan *plan, struct result *all)
 {
-    bool sound = true;
     prepare_trials();
     if (plan->action == PUBLISH)
         save_machine(plan->samples);
     for (size_t i = 0; i < row_count; i++) {
-        if (!plan_includes(plan, &rows[i]))
-            continue;
-        measure(plan, &all[i]);
-        print_progress(all, &all[i]);
-        if (plan->action == PUBLISH)
-            save_result(plan->samples, &all[i]);
-        sound &= !has_fault(plan, &all[i]);
+        if (plan_includes(plan, &rows[i])) {
+            measure(plan, &all[i]);
+            report(plan, all, &all[i]);
+        }
     }
+    settle_doubts(plan, all);
+    for (int i = 0; i < plan->contender_count; i++)
+        print_means(all, plan->contenders[i].name);
+    bool sound = true;
+    for (size_t i = 0; i < row_count; i++)
+        sound &= !has_fault(plan, &all[i]);
     return sound;
 }
 

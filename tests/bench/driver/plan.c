@@ -14,11 +14,13 @@ enum {
 static const char usage[] =
     "Usage: scripts/bench [OPTION]... [ROW]...\n"
     "Measures the rows, keeps their samples, and rewrites docs/performance.md and its charts.\n"
-    "A ROW is a name, a group or a glob. The default is every row.\n"
+    "A ROW is a name, a group, a set or a glob. The default is every row. The sets are corpus,\n"
+    "tuning, validation, lock-bound, servers, unsaturated and headline.\n"
     "\n"
     "  --list             Show the rows and their commands\n"
     "  --render           Only rewrite the docs, from the kept samples\n"
-    "  --rounds N         Runs of each contender (9; quick: 5; half that for waiters)\n"
+    "  --rounds N         Runs of each contender (7; quick: 5; half that for waiters)\n"
+    "  --extra S          Time for more rounds, where noise hides a verdict (150; quick: 20)\n"
     "  --seconds S        Length of a run, before the row's scale (0.08)\n"
     "  --timeout S        When to give up on a run (default: by the row's length)\n"
     "  --docs DIR         The folder that holds performance.md\n"
@@ -38,6 +40,7 @@ static const struct option options[] = {
     {"list", no_argument, NULL, 'L'},
     {"render", no_argument, NULL, 'R'},
     {"rounds", required_argument, NULL, 'r'},
+    {"extra", required_argument, NULL, 'E'},
     {"seconds", required_argument, NULL, 's'},
     {"timeout", required_argument, NULL, 'T'},
     {"docs", required_argument, NULL, 'D'},
@@ -146,6 +149,9 @@ static void apply(struct plan *plan, struct lineup *lineup, int option)
     case 'r':
         plan->rounds = (int)number("rounds", 1, MAX_ROUNDS);
         break;
+    case 'E':
+        plan->extra_seconds = number("extra", 0, 86400);
+        break;
     case 's':
         plan->seconds = number("seconds", 0.001, 600);
         break;
@@ -201,12 +207,15 @@ static void check(const struct plan *plan)
 void read_plan(struct plan *plan, int argc, char **argv)
 {
     struct lineup lineup = {0};
+    plan->extra_seconds = -1;
     for (int option; (option = getopt_long(argc, argv, "qc:l:v:wkr:s:h", options, NULL)) != -1;)
         apply(plan, &lineup, option);
     plan->globs = argv + optind;
     plan->glob_count = argc - optind;
     if (plan->rounds == 0)
-        plan->rounds = plan->action == QUICK ? 5 : 9;
+        plan->rounds = plan->action == QUICK ? 5 : 7;
+    if (plan->extra_seconds < 0)
+        plan->extra_seconds = plan->action == QUICK ? 20 : 150;
     if (plan->seconds == 0)
         plan->seconds = 0.08;
     struct text self;

@@ -29,7 +29,8 @@ struct plan {
     int glob_count;
     int rounds;
     double seconds;
-    double timeout; /* Zero for a limit that suits the row. */
+    double extra_seconds; /* For more rounds of the rows in doubt. */
+    double timeout;       /* Zero for a limit that suits the row. */
     bool waits, counters;
     const char *docs, *samples;
     struct text home; /* The driver's folder. */

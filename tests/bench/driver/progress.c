@@ -1,10 +1,23 @@
 #include "tests/bench/driver/progress.h"
 
+#include "tests/bench/driver/targets.h"
 #include "tests/bench/driver/verdict.h"
 
 #include <math.h>
+#include <string.h>
 
-static void print_series(const struct series *series, const struct series *base)
+static void print_waits(const struct row *row, const struct series *series)
+{
+    if (row->sets & SERVERS)
+        printf(" request %s p99 %s", as_time(median(series, MEAN_WAIT)).s,
+               as_time(median(series, WAIT_99)).s);
+    else if (!isnan(median(series, WORST_WAIT)))
+        printf(" wait %s p99.9 %s max %s", as_time(median(series, MEAN_WAIT)).s,
+               as_time(median(series, WAIT_999)).s, as_time(median(series, WORST_WAIT)).s);
+}
+
+static void print_series(const struct row *row, const struct series *series,
+                         const struct series *base)
 {
     printf(" %s ", series->contender);
     if (series->outcome != MEASURED) {
@@ -21,11 +34,21 @@ static void print_series(const struct series *series, const struct series *base)
     }
     if (!isnan(median(series, JAIN)))
         printf(" jain %.2f", median(series, JAIN));
-    if (!isnan(median(series, WORST_WAIT)))
-        printf(" wait %s max %s", as_time(median(series, MEAN_WAIT)).s,
-               as_time(median(series, WORST_WAIT)).s);
+    print_waits(row, series);
     if (!isnan(median(series, MEMORY_KIB)))
         printf(" rss %.0f KiB", median(series, MEMORY_KIB));
+}
+
+static void print_shortfalls(const struct result *result, const struct series *series)
+{
+    const struct series *base = baseline(result);
+    if (series == base || is_rival(series))
+        return;
+    struct text missed = shortfalls(result->row, series, base);
+    if (missed.s[0])
+        printf(" [misses %s]", missed.s);
+    if (is_in_doubt(result->row, series, base))
+        printf(" [in doubt]");
 }
 
 static void print_counters(const struct series *series)
@@ -47,17 +70,38 @@ void print_progress(const struct result *all, const struct result *result)
         [NO_TARGET] = "", [NOT_JUDGED] = "", [MET] = "ok", [MISSED] = "MISS"};
     printf("%-16s %-4s", result->row->name, marks[judge_target(all, result)]);
     for (int i = 0; i < result->count; i++) {
-        print_series(&result->series[i], result->series);
+        print_series(result->row, &result->series[i], result->series);
+        print_shortfalls(result, &result->series[i]);
         printf(" |");
     }
     double grown = growth(all, result, "ondeck");
     if (!isnan(grown))
         printf(" growth %s,", as_ratio(grown).s);
-    printf(" target %s", describe_target(result->row).s);
+    printf(" %d rounds, target %s", result->series->rounds, describe_target(result->row).s);
     if (is_behind(result))
         printf(", BEHIND %s", best_rival(result)->contender);
     putchar('\n');
     for (int i = 0; i < result->count; i++)
         print_counters(&result->series[i]);
     fflush(stdout);
+}
+
+void print_means(const struct result *all, const char *contender)
+{
+    static const struct {
+        const char *name;
+        enum set set;
+    } sets[] = {{"lock-bound", LOCK_BOUND}, {"tuning", TUNING}, {"validation", VALIDATION}};
+    for (size_t i = 0; i < sizeof sets / sizeof *sets && strcmp(contender, "glibc") != 0; i++) {
+        double mean = mean_speed(all, sets[i].set, contender);
+        if (isnan(mean))
+            continue;
+        bool judged = sets[i].set == LOCK_BOUND;
+        const char *mark = mean >= least_lock_bound_mean ? "ok" : "MISS";
+        printf("%-16s %-4s %s %sx, geometric mean", sets[i].name, judged ? mark : "", contender,
+               as_ratio(mean).s);
+        if (judged)
+            printf(" | target %.1f", least_lock_bound_mean);
+        putchar('\n');
+    }
 }

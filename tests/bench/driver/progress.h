@@ -6,4 +6,7 @@
 
 void print_progress(const struct result *all, const struct result *result);
 
+/* The geometric mean of each set of programs that the contender has run in full. */
+void print_means(const struct result *all, const char *contender);
+
 #endif

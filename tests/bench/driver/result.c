@@ -36,47 +36,55 @@ static double quantile(const double *sorted, int count, double fraction)
     return below + (above - below) * (place - floor(place));
 }
 
-/* The quartiles of `combine` over the rounds in which both series have a sample. */
-static struct spread over_rounds(const struct series *series, const struct series *base,
-                                 enum metric metric, double (*combine)(double, double))
+struct spread over_rounds(const struct series *series, const struct series *base,
+                          comparison *compare, const void *context)
 {
     double values[MAX_ROUNDS] = {0};
     int count = 0;
     if (series && base && series->outcome == MEASURED && base->outcome == MEASURED) {
         for (int round = 0; round < series->rounds && round < base->rounds; round++) {
-            values[count] = combine(series->sample[round][metric], base->sample[round][metric]);
+            values[count] = compare(series->sample[round], base->sample[round], context);
             count += isfinite(values[count]) != 0;
         }
     }
     if (count == 0)
-        return (struct spread){NAN, NAN, NAN};
+        return (struct spread){NAN, NAN, NAN, NAN, NAN};
     qsort(values, (size_t)count, sizeof *values, ascending);
+    /* The sign test: the share of rounds below the true median is binomial around a half. */
+    double doubt = fmin(0.5, 1.645 * 0.5 / sqrt(count));
     return (struct spread){quantile(values, count, 0.25), quantile(values, count, 0.5),
-                           quantile(values, count, 0.75)};
+                           quantile(values, count, 0.75), quantile(values, count, 0.5 - doubt),
+                           quantile(values, count, 0.5 + doubt)};
 }
 
-static double divide(double a, double b)
+static double pick(const double *ours, const double *base, const void *metric)
 {
-    return a / b;
+    (void)base;
+    return ours[*(const enum metric *)metric];
 }
 
-static double subtract(double a, double b)
+static double divide(const double *ours, const double *base, const void *metric)
 {
-    return a - b;
+    return pick(ours, NULL, metric) / pick(base, NULL, metric);
+}
+
+static double subtract(const double *ours, const double *base, const void *metric)
+{
+    return pick(ours, NULL, metric) - pick(base, NULL, metric);
 }
 
 double median(const struct series *series, enum metric metric)
 {
-    return over_rounds(series, series, metric, fmax).median;
+    return over_rounds(series, series, pick, &metric).median;
 }
 
 double median_difference(const struct series *series, const struct series *base, enum metric metric)
 {
-    return over_rounds(series, base, metric, subtract).median;
+    return over_rounds(series, base, subtract, &metric).median;
 }
 
 struct spread paired_ratio(const struct series *series, const struct series *base,
                            enum metric metric)
 {
-    return over_rounds(series, base, metric, divide);
+    return over_rounds(series, base, divide, &metric);
 }

@@ -20,6 +20,8 @@ enum metric {
     WORST_WAIT,
     MEAN_WAIT,
     MEMORY_KIB,
+    WAIT_99, /* Percentiles. For a server, a wait is a whole request. */
+    WAIT_999,
     METRIC_COUNT
 };
 
@@ -51,12 +53,18 @@ struct result {
 
 struct spread {
     double low, median, high; /* The quartiles. */
+    double least, most;       /* A 90% confidence interval for the median. */
 };
 
 /* Returns NULL for a contender that was not in the row. */
 const struct series *find_series(const struct result *result, const char *contender);
 
+/* Makes one number of two contenders' samples from the same round. */
+typedef double comparison(const double *ours, const double *base, const void *context);
+
 /* These give NAN for a series that is NULL or incomplete. */
+struct spread over_rounds(const struct series *series, const struct series *base,
+                          comparison *compare, const void *context);
 double median(const struct series *series, enum metric metric);
 double median_difference(const struct series *series, const struct series *base,
                          enum metric metric);

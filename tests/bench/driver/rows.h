@@ -22,16 +22,26 @@ enum load {
     HOGS
 };
 
+/* Sets cut across the groups. A row has any number of them, as bits. */
+enum set {
+    TUNING = 1 << 0,
+    VALIDATION = 1 << 1, /* Run only to judge a finished change. */
+    LOCK_BOUND = 1 << 2,
+    SERVERS = 1 << 3,
+    UNSATURATED = 1 << 4, /* A pattern whose mutex is free most of the time. */
+    HEADLINE = 1 << 5
+};
+
 /* Ratios are to the row's baseline. Zero means that there is no such target. */
 struct row {
     enum group group;
     enum load load;
+    unsigned sets;
     const char *name;
     const char *title;
     const char *command; /* Words; the first is a file beside the driver. */
     double scale;        /* Of the duration. */
     double least_speed;
-    double most_cpu;
     double most_wait;
     const char *short_queue; /* The row whose cost this one's must not outgrow. */
 };
@@ -40,7 +50,7 @@ extern const struct row rows[];
 extern const size_t row_count;
 extern const char *const group_names[GROUP_COUNT];
 
-/* `glob` may match the row's name or its group's. */
+/* `glob` may match the row's name or its group's, or be the name of a set. */
 bool row_matches(const struct row *row, const char *glob);
 
 #endif

@@ -5,13 +5,14 @@
 #include <err.h>
 #include <errno.h>
 #include <gnu/libc-version.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/utsname.h>
 
 static const char heading[] = "contender\toutcome\tseconds\tops_per_second\tcpu_per_op\tjain\t"
-                              "worst_wait\tmean_wait\tmemory_kib\n";
+                              "worst_wait\tmean_wait\tmemory_kib\twait_99\twait_999\n";
 
 static struct text path_of(const char *folder, const struct row *row)
 {
@@ -54,7 +55,20 @@ static bool read_number(char **rest, double *value)
     return end != field && *end == '\0';
 }
 
-static bool load_line(struct result *result, char *line)
+/* Columns are only ever appended, and an older file lacks the last ones. 0 if this is no heading.
+ */
+static int count_metrics(const char *line)
+{
+    size_t length = strcspn(line, "\n");
+    if (strncmp(line, heading, length) != 0 || !strchr("\t\n", heading[length]))
+        return 0;
+    int metrics = METRIC_COUNT;
+    for (const char *rest = heading + length; *rest; rest++)
+        metrics -= *rest == '\t';
+    return metrics;
+}
+
+static bool load_line(struct result *result, char *line, int metrics)
 {
     char *rest = strsep(&line, "\n");
     const char *contender = strsep(&rest, "\t"), *outcome = strsep(&rest, "\t");
@@ -74,9 +88,11 @@ static bool load_line(struct result *result, char *line)
     }
     if (strcmp(outcome, outcome_names[MEASURED]) != 0 || series->rounds == MAX_ROUNDS)
         return false;
-    for (int metric = 0; metric < METRIC_COUNT; metric++)
-        if (!read_number(&rest, &series->sample[series->rounds][metric]))
+    for (int metric = 0; metric < METRIC_COUNT; metric++) {
+        series->sample[series->rounds][metric] = NAN;
+        if (metric < metrics && !read_number(&rest, &series->sample[series->rounds][metric]))
             return false;
+    }
     series->rounds++;
     return true;
 }
@@ -90,9 +106,12 @@ void load_result(const char *folder, struct result *result)
         return;
     if (!file)
         err(EXIT_FAILURE, "cannot read %s", path.s);
-    for (int number = 1; fgets(line.s, sizeof line.s, file); number++)
-        if (number == 1 ? strcmp(line.s, heading) != 0 : !load_line(result, line.s))
+    for (int number = 1, metrics = 0; fgets(line.s, sizeof line.s, file); number++) {
+        if (number == 1)
+            metrics = count_metrics(line.s);
+        if (metrics <= 0 || (number > 1 && !load_line(result, line.s, metrics)))
             errx(EXIT_FAILURE, "%s: line %d is damaged; delete the file", path.s, number);
+    }
     fclose(file);
 }
 

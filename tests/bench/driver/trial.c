@@ -106,6 +106,16 @@ static double figure(const char *output, const char *name)
     return line ? strtod(line + strlen(key.s), NULL) : NAN;
 }
 
+/* The sum over every process that printed its counters. */
+static double counter(const char *output, const char *name)
+{
+    struct text key = text("\nondeck: %s ", name);
+    double sum = NAN;
+    for (const char *line = output; (line = strstr(line, key.s)); line++)
+        sum = fmax(sum, 0) + strtod(line + strlen(key.s), NULL);
+    return sum;
+}
+
 /* The last line before any counters. */
 static const char *last_line(char *output)
 {
@@ -127,6 +137,8 @@ static void take_sample(struct series *series, const char *output)
     sample[WORST_WAIT] = figure(output, "worst_wait");
     sample[MEAN_WAIT] = figure(output, "mean_wait");
     sample[MEMORY_KIB] = figure(output, "memory_kib");
+    sample[WAIT_99] = figure(output, "wait_99");
+    sample[WAIT_999] = figure(output, "wait_999");
     if (!(sample[RATE] > 0 && isfinite(sample[RATE]))) {
         give_up(series, FAILED, "it printed no rate");
         return;
@@ -134,7 +146,7 @@ static void take_sample(struct series *series, const char *output)
     series->rounds++;
     series->counted_ops += fmax(ops, figure(output, "all_ops"));
     for (int i = 0; i < OD_COUNTER_COUNT; i++)
-        series->counter[i] += figure(output, text("ondeck: %s", od_counter_info[i].name).s);
+        series->counter[i] += counter(output, od_counter_info[i].name);
 }
 
 static void judge(struct series *series, int output_file, int status)

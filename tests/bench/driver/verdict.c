@@ -1,9 +1,10 @@
 #include "tests/bench/driver/verdict.h"
 
+#include "tests/bench/driver/targets.h"
+
 #include <math.h>
 #include <string.h>
 
-static const double tie = 0.97; /* Within 3% is noise. */
 static const double most_growth = 2;
 static const double most_start_up_seconds = 1e-3;
 static const double most_start_up_kib = 256;
@@ -13,19 +14,36 @@ const struct series *subject(const struct result *result)
     return find_series(result, result->row->group == RECORDING ? "recording" : "ondeck");
 }
 
+const struct series *baseline(const struct result *result)
+{
+    return find_series(result, result->row->group == RECORDING ? "ondeck" : "glibc");
+}
+
 struct text describe_target(const struct row *row)
 {
     if (row->group == START_UP)
         return text("under %g ms and %g KiB", most_start_up_seconds * 1e3, most_start_up_kib);
     if (row->group == RECORDING)
         return text("at most %.0f%%", (1 / row->least_speed - 1) * 100);
-    if (row->group == WAITERS)
-        return row->short_queue ? text("at most %.1f", most_growth) : text("-");
-    if (row->most_cpu > 0)
-        return text("%.1f, CPU %.1f", row->least_speed, row->most_cpu);
+    struct text speed = text("%.*f", least_speed(row) < 1 ? 2 : 1, least_speed(row));
+    if (row->short_queue)
+        return text("%s%sgrowth %.1f", row->least_speed > 0 ? speed.s : "",
+                    row->least_speed > 0 ? ", " : "", most_growth);
     if (row->most_wait > 0)
-        return text("%.1f, worst wait %.1f", row->least_speed, row->most_wait);
-    return text("%.1f", row->least_speed);
+        return text("%s, worst wait %.1f", speed.s, row->most_wait);
+    return row->least_speed > 0 ? speed : text("-");
+}
+
+double mean_speed(const struct result *all, enum set set, const char *contender)
+{
+    double sum = 0, count = 0;
+    for (const struct result *result = all; result < all + row_count; result++) {
+        if (result->row->sets & set) {
+            sum += log(paired_ratio(find_series(result, contender), baseline(result), RATE).median);
+            count++;
+        }
+    }
+    return exp(sum / count);
 }
 
 double growth(const struct result *all, const struct result *result, const char *contender)
@@ -35,15 +53,6 @@ double growth(const struct result *all, const struct result *result, const char 
             return median(find_series(result, contender), CPU_PER_OP) /
                    median(find_series(&all[i], contender), CPU_PER_OP);
     return NAN;
-}
-
-static bool meets_ratios(const struct row *row, const struct series *ours,
-                         const struct series *base)
-{
-    double least_speed = row->least_speed == 1 ? tie : row->least_speed;
-    return paired_ratio(ours, base, RATE).median >= least_speed &&
-           (row->most_cpu == 0 || paired_ratio(ours, base, CPU_PER_OP).median <= row->most_cpu) &&
-           (row->most_wait == 0 || paired_ratio(ours, base, WORST_WAIT).median <= row->most_wait);
 }
 
 double added_seconds(const struct series *series, const struct series *base)
@@ -61,35 +70,46 @@ enum verdict judge_target(const struct result *all, const struct result *result)
 {
     const struct row *row = result->row;
     const struct series *ours = subject(result);
-    const struct series *base = find_series(result, row->group == RECORDING ? "ondeck" : "glibc");
-    if (row->group == WAITERS && !row->short_queue)
+    const struct series *base = baseline(result);
+    if (row->group == WAITERS && !row->short_queue && row->least_speed == 0)
         return NO_TARGET;
     if (!ours || ours->outcome == SKIPPED)
         return NOT_JUDGED;
     if (ours->outcome != MEASURED)
         return MISSED;
-    if (row->group == WAITERS) {
+    if (row->short_queue) {
         double grown = growth(all, result, ours->contender);
         if (isnan(grown))
             return NOT_JUDGED;
-        return grown <= most_growth ? MET : MISSED;
+        if (grown > most_growth)
+            return MISSED;
+        if (row->least_speed == 0)
+            return MET;
     }
     if (!base || base->outcome != MEASURED)
         return NOT_JUDGED;
     if (row->group == START_UP)
         return starts_lightly(ours, base) ? MET : MISSED;
-    return meets_ratios(row, ours, base) ? MET : MISSED;
+    return shortfalls(row, ours, base).s[0] ? MISSED : MET;
+}
+
+bool is_rival(const struct series *series)
+{
+    static const char *const rivals[] = {"glibc", "adaptive", "nsync", "abseil"};
+    for (size_t i = 0; i < sizeof rivals / sizeof *rivals; i++)
+        if (strcmp(series->contender, rivals[i]) == 0)
+            return true;
+    return false;
 }
 
 const struct series *best_rival(const struct result *result)
 {
-    static const char *const rivals[] = {"glibc", "adaptive", "nsync", "abseil"};
     const struct series *best = NULL;
     double best_ratio = 0;
-    for (size_t i = 0; i < sizeof rivals / sizeof *rivals; i++) {
-        const struct series *rival = find_series(result, rivals[i]);
+    for (const struct series *rival = result->series; rival < result->series + result->count;
+         rival++) {
         double ratio = paired_ratio(rival, subject(result), RATE).median;
-        if (ratio > best_ratio) {
+        if (is_rival(rival) && ratio > best_ratio) {
             best = rival;
             best_ratio = ratio;
         }

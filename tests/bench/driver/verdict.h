@@ -17,8 +17,14 @@ enum verdict {
 /* The series under test: OnDeck, or in the recording row OnDeck while it records. */
 const struct series *subject(const struct result *result);
 
+/* What targets are relative to: glibc, or in the recording row OnDeck. */
+const struct series *baseline(const struct result *result);
+
 struct text describe_target(const struct row *row);
 enum verdict judge_target(const struct result *all, const struct result *result);
+
+/* The geometric mean of a contender's speed over a set's rows, or NAN unless all have one. */
+double mean_speed(const struct result *all, enum set set, const char *contender);
 
 /* CPU time for each operation over that with a short queue, or NAN if the row has none. */
 double growth(const struct result *all, const struct result *result, const char *contender);
@@ -26,7 +32,10 @@ double growth(const struct result *all, const struct result *result, const char 
 /* How much longer one operation takes than on `base`. */
 double added_seconds(const struct series *series, const struct series *base);
 
-/* The fastest of glibc and the other libraries, or NULL if none of them finished. */
+/* The rivals are glibc and the other libraries. */
+bool is_rival(const struct series *series);
+
+/* The fastest rival, or NULL if none finished. */
 const struct series *best_rival(const struct result *result);
 bool is_behind(const struct result *result);
 

@@ -46,8 +46,10 @@ static void keep_asking(struct worker *self)
     while (running()) {
         const struct batch *batch = &batches[random_below(self, KEYS)];
         char reply[BATCH_SIZE];
+        uint64_t began = begin_wait();
         REQUIRE(write(server, batch->request, (size_t)batch->request_size) == batch->request_size);
         REQUIRE(recv(server, reply, (size_t)batch->reply_size, MSG_WAITALL) == batch->reply_size);
+        end_wait(self, began);
         REQUIRE(memcmp(reply, batch->reply, (size_t)batch->reply_size) == 0);
         count_op(self);
     }
@@ -63,5 +65,6 @@ int main(int argc, char **argv)
         compose(&batches[number], number);
     run_crew(&(struct crew){.threads = count_argument(argv[3]),
                             .body = keep_asking,
+                            .slow_ops = true,
                             .server = count_argument(argv[2])});
 }

@@ -1,155 +1,33 @@
 #!/usr/bin/env bash
-# Runs one real program, checks its result, and prints its figures as the patterns do.
+# Runs one row of the corpus, checks its result, and prints its figures as the patterns do.
 #   BENCH_PRELOAD  the library for the program under test, and for nothing else
 #   BENCH_SECONDS  about how long to run
-#   BENCH_DATA     a folder for inputs, which are made once and reused
+#   BENCH_DATA     a private folder for databases and results
+#   BENCH_INPUTS   a folder that keeps the inputs (default: the same)
 #   BENCH_RECORD   if set, record a contention profile
 set -euo pipefail
 export LC_ALL=C BENCH_SECONDS=${BENCH_SECONDS:-1}
 
 here=$(cd "$(dirname "$0")" && pwd)
-threads=8
+row=${1:-} threads=8
 cd "${BENCH_DATA:?must name a folder}"
+inputs=${BENCH_INPUTS:-$PWD}
 rm -rf scratch
-mkdir scratch
-
-fail() {
-  echo "$*" >&2
-  exit 1
-}
-
-# How much work fills the run, at a rate that is typical of glibc on two cores.
-amount() {
-  awk -v rate="$1" -v seconds="$BENCH_SECONDS" 'BEGIN { printf "%d", rate * seconds + 1 }'
-}
+mkdir -p scratch "$inputs"
 
 preload=(env "LD_PRELOAD=${BENCH_PRELOAD:-}")
 [[ -z ${BENCH_RECORD:-} ]] || preload+=("ONDECK_RECORD=$PWD/scratch/recording")
 
-# For a program that does not report its own CPU time. Sets `wall`, and leaves scratch/output.
-timed() {
-  local TIMEFORMAT='%3R %3U %3S' user system
-  { time "${preload[@]}" "$@" >scratch/output 2>&3; } 3>&2 2>scratch/time || fail "$1 failed"
-  read -r wall user system <scratch/time
-  echo
-  awk -v user="$user" -v sys="$system" 'BEGIN { print "cpu_seconds", user + sys }'
+# shellcheck source-path=SCRIPTDIR
+{
+  source "$here/measure.sh"
+  source "$here/inputs.sh"
+  source "$here/runtimes.sh"
+  source "$here/servers.sh"
 }
 
-# Runs the command that makes $1, unless an earlier run has.
-once() {
-  [[ -e $1.ready ]] && return
-  "${@:2}" >scratch/log 2>&1 || fail "cannot prepare $1: $(tail -n 1 scratch/log)"
-  touch "$1.ready"
-}
-
-run_sysbench() { # OPS EVENTS ARGUMENTS...
-  timed sysbench --threads=$threads --time=0 "${@:3}" run
-  grep -q "total number of events: *$2\$" scratch/output || fail "sysbench lost events"
-  echo "ops $1"
-  awk '/total time:/ { print "seconds", $3 + 0 }' scratch/output
-}
-
-run_db_bench() { # BENCHMARK OPS_FOR_EACH_THREAD ARGUMENTS...
-  timed db_bench --benchmarks="$1" --threads=$threads --compression_type=none --seed=1 "${@:3}"
-  local ops=$(($2 * threads))
-  grep -q "^$1 .* $ops operations" scratch/output || fail "db_bench lost operations"
-  echo "ops $ops"
-  awk -v name="$1" -v ops=$ops '$1 == name { print "seconds", ops / $5 }' scratch/output
-}
-
-compress_plainly() { # LINES COMMAND...
-  seq "$1" >"$2.input"
-  "${@:2}" "$2.input" >"$2.expected"
-}
-
-run_compressor() { # LINES COMMAND...
-  once "$2" compress_plainly "$@"
-  timed "${@:2}" "$2.input"
-  cmp -s scratch/output "$2.expected" || fail "$2 gave other bytes than on glibc"
-  echo "ops $(stat -c %s "$2.input")"
-  echo "seconds $wall"
-}
-
-run_cpython() {
-  "${preload[@]}" /usr/bin/python3 - "$BENCH_SECONDS" $threads <<'PYTHON'
-import os, sys, time
-from concurrent.futures import ThreadPoolExecutor
-zero, threads = os.open("/dev/zero", os.O_RDONLY), int(sys.argv[2])
-def read_until(end: float) -> int:
-    calls = 0
-    while not calls or time.monotonic() < end:
-        assert os.read(zero, 1) == b"\0"
-        calls += 1
-    return calls
-start, cpu = time.monotonic(), time.process_time()
-with ThreadPoolExecutor(threads) as pool:
-    print("ops", sum(pool.map(read_until, [start + float(sys.argv[1])] * threads)))
-print("seconds", time.monotonic() - start)
-print("cpu_seconds", time.process_time() - cpu)
-PYTHON
-}
-
-compile_java() {
-  cat >Tasks.java <<'JAVA'
-import java.util.concurrent.*;
-class Tasks {
-    static long handOver(ExecutorService pool, double seconds) throws Exception {
-        long tasks = 0;
-        for (long end = System.nanoTime() + (long) (seconds * 1e9); System.nanoTime() < end;) {
-            long task = tasks;
-            if (pool.submit(() -> task + 1).get() != ++tasks) throw new AssertionError();
-        }
-        return tasks;
-    }
-    static long cpu() { return ProcessHandle.current().info().totalCpuDuration().get().toNanos(); }
-    public static void main(String[] words) throws Exception {
-        ExecutorService pool = Executors.newFixedThreadPool(4);
-        double seconds = Double.parseDouble(words[0]);
-        long early = handOver(pool, seconds / 2), cpu = cpu(), start = System.nanoTime();
-        long ops = handOver(pool, seconds), took = System.nanoTime() - start;
-        System.out.printf("ops %d%nall_ops %d%nseconds %f%ncpu_seconds %f%n",
-                          ops, early + ops, took / 1e9, (cpu() - cpu) / 1e9);
-        pool.shutdown();
-    }
-}
-JAVA
-  javac Tasks.java
-}
-
-run_node() {
-  "${preload[@]}" node - "$BENCH_SECONDS" <<'JAVASCRIPT'
-const { stat } = require("fs/promises"), assert = require("assert");
-const start = performance.now(), cpu = process.cpuUsage();
-let ops = 0;
-async function keepAsking() {
-  do { assert((await stat("scratch")).isDirectory()); ops++; }
-  while (performance.now() < start + process.argv[2] * 1e3);
-}
-Promise.all(Array.from({ length: 16 }, keepAsking)).then(() => {
-  const { user, system } = process.cpuUsage(cpu), seconds = (performance.now() - start) / 1e3;
-  console.log(`ops ${ops}\nseconds ${seconds}\ncpu_seconds ${(user + system) / 1e6}`);
-});
-JAVASCRIPT
-}
-
-run_memcached() {
-  # Port -1 has the kernel choose a free one, which the server then writes to this file.
-  MEMCACHED_PORT_FILENAME=$PWD/scratch/port "${preload[@]}" \
-    memcached -l 127.0.0.1 -p -1 -U 0 -t 4 -u "$(id -un)" &
-  server=$!
-  trap 'kill "$server"' EXIT
-  until [[ -s scratch/port ]]; do
-    kill -0 "$server" || fail "memcached did not start"
-    sleep 0.01
-  done
-  "$here/memcached-client" "$(awk '/^TCP INET:/ { print $3 }' scratch/port)" "$server" $threads
-  trap - EXIT
-  # A graceful stop takes seconds, and only the counters need one.
-  if [[ -n ${ONDECK_STATS:-} ]]; then kill "$server"; else kill -KILL "$server"; fi
-  wait "$server" 2>/dev/null || true
-}
-
-case ${1:-} in
+# shellcheck disable=SC2016  # A quoted command is expanded by the shell that runs it.
+case $row in
 sysbench-mutex)
   locks=$(amount 4000000)
   run_sysbench $((locks * threads)) $threads mutex --mutex-num=1 --mutex-loops=0 \
@@ -187,6 +65,37 @@ pigz) run_compressor "$(amount 8000000)" pigz -c -n -p $threads ;;
 zstd) run_compressor "$(amount 6000000)" zstd -c -q -9 -B1M -T$threads ;;
 node) run_node ;;
 memcached) run_memcached ;;
+tokyo-hash) checked tchmttest write -rnd scratch/result.tch $threads 10000 ;;
+kyoto-cache) checked kccachetest order -th 2 -rnd 100000 ;;
+kyoto-tree) checked kctreetest wicked -th $threads scratch/result.kct 10000 ;;
+mariadb) run_mariadb ;;
+redis) run_redis ;;
+apache) run_apache ;;
+node-deflate) run_node_deflate ;;
+ruby) run_ruby ;;
+perl) run_perl ;;
+guile) run_guile ;;
+x264) input video.y4m && same x264 --quiet --no-progress --threads $threads \
+  -o scratch/result.264 "$input" ;;
+x265) input video.y4m && same x265 --log-level none --no-progress --preset ultrafast \
+  --pools $threads --frame-threads 2 -o scratch/result.265 "$input" ;;
+vp9) input video.y4m && same vpxenc -q --codec=vp9 --rt --cpu-used=5 --threads=2 --row-mt=1 \
+  --ivf -o scratch/result.ivf "$input" ;;
+ffmpeg) input film.264 && same ffmpeg -v error -threads $threads -i "concat:$input|$input|$input" \
+  -filter_threads 4 -vf hflip,yadif -f framecrc - ;;
+openjpeg) input picture.ppm && same sh -c 'opj_compress "$@" >/dev/null' - -threads $threads \
+  -b 16,16 -i "$input" -o scratch/result.j2k ;;
+mksquashfs) input tree && same mksquashfs "$input" scratch/result -noappend -comp lz4 -b 4k \
+  -processors $threads -quiet -no-progress -mkfs-time 0 ;;
+unsquashfs) input squashfs && same unsquashfs -q -n -p 1 -d scratch/result "$input" ;;
+xz) input text && same xz -c -3 -T2 --block-size=64KiB "$input" ;;
+lbzip2) input text && same lbzip2 -c -1 -n $threads "$input" "$input" ;;
+git-grep) input leaves && same git -C "$input" grep --no-index --threads=$threads -c 'line 9' ;;
+sort) input text && same sort -n --parallel=$threads -S 200M "$input" "$input" ;;
+tar-pipeline) input tree && same bash -o pipefail -c \
+  'tar -c -C "$0" . | zstd -1 -B512K -T2 | zstd -d | cksum' "$input" ;;
+bzip-pipeline) input text && same bash -o pipefail -c \
+  'pbzip2 -c -1 -b1 -p4 "$0" | pbzip2 -d -p2 | cksum' "$input" ;;
 *) fail "no such program" ;;
 esac
 

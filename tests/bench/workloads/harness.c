@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/time.h>
 
 enum {
@@ -15,6 +16,7 @@ struct phase phase;
 
 static const struct crew *crew;
 static struct worker *workers;
+static struct histogram *histograms; /* One for each worker. */
 static pthread_barrier_t start_line;
 
 struct instant {
@@ -149,9 +151,14 @@ static void *enlist(void *self)
 static void start_workers(int count)
 {
     workers = aligned_alloc(APART, (size_t)count * sizeof *workers);
-    REQUIRE(workers);
+    histograms = calloc((size_t)count, sizeof *histograms);
+    REQUIRE(workers && histograms);
+    /* Touched here, or their page faults would fall where a mutex is held. */
+    explicit_bzero(histograms, (size_t)count * sizeof *histograms);
     for (int i = 0; i < count; i++)
-        workers[i] = (struct worker){.index = i, .random = 0x9e3779b97f4a7c15U * (uint64_t)(i + 1)};
+        workers[i] = (struct worker){.index = i,
+                                     .random = 0x9e3779b97f4a7c15U * (uint64_t)(i + 1),
+                                     .wait_ns = &histograms[i]};
     atomic_store(&phase.stopped, false);
     atomic_store(&phase.timing_since, 0);
     pthread_barrier_init(&start_line, NULL, (unsigned)crew->threads + 1);
@@ -172,6 +179,8 @@ static void stop_workers(void)
 
 static struct instant counted_pass(int counted)
 {
+    if (crew->slow_ops)
+        atomic_store(&phase.timing_since, now_ns());
     struct instant start = take_reading(counted, 0);
     /* A pass that saw no operation has no rate, so it goes on. */
     for (bool progressed = false; !progressed;) {
@@ -186,7 +195,7 @@ static struct instant counted_pass(int counted)
 static void timed_pass(void)
 {
     uint64_t ns = (uint64_t)(setting("BENCH_WAIT_SECONDS", 0) * 1e9);
-    if (ns == 0 || crew->threads == 0)
+    if (ns == 0 || crew->threads == 0 || crew->slow_ops)
         return;
     atomic_store(&phase.timing_since, now_ns());
     pass(ns);
@@ -196,11 +205,13 @@ static void print_figures(int counted, struct instant took, uint64_t all_ops)
 {
     uint64_t ops = 0, waits = 0, total_wait_ns = 0, worst_wait_ns = 0;
     double squares = 0;
+    struct histogram wait_ns = {0};
     for (const struct worker *worker = workers; worker < workers + counted; worker++) {
         uint64_t share = worker->ops_at[1] - worker->ops_at[0];
         ops += share;
         squares += (double)share * (double)share;
         waits += worker->waits;
+        histogram_merge(&wait_ns, worker->wait_ns);
         total_wait_ns += worker->total_wait_ns;
         if (worker->worst_wait_ns > worst_wait_ns)
             worst_wait_ns = worker->worst_wait_ns;
@@ -208,9 +219,12 @@ static void print_figures(int counted, struct instant took, uint64_t all_ops)
     print_rate(ops, took.wall_ns, took.cpu_ns, all_ops);
     if (counted > 1)
         printf("jain %.4f\n", (double)ops * (double)ops / (counted * squares));
-    if (waits)
+    if (waits) {
         printf("worst_wait %.9f\nmean_wait %.12f\n", (double)worst_wait_ns / 1e9,
                (double)total_wait_ns / 1e9 / (double)waits);
+        printf("wait_99 %.12f\nwait_999 %.12f\n", histogram_quantile(&wait_ns, 0.99) / 1e9,
+               histogram_quantile(&wait_ns, 0.999) / 1e9);
+    }
     fflush(stdout); /* The complaint of a check that fails must be the last line. */
 }
 
@@ -235,6 +249,7 @@ uint64_t run_crew(const struct crew *chosen)
     if (!chosen->rehearsal)
         print_figures(counted, took, all_ops);
     free(workers);
+    free(histograms);
     crew = NULL;
     return all_ops;
 }

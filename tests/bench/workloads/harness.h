@@ -5,6 +5,7 @@
 #ifndef ONDECK_BENCH_HARNESS_H
 #define ONDECK_BENCH_HARNESS_H
 
+#include "tests/bench/workloads/histogram.h"
 #include "tests/bench/workloads/work.h"
 
 #include <err.h>
@@ -26,6 +27,7 @@ struct worker {
     uint64_t random;
     int index;
     pthread_t thread;
+    struct histogram *wait_ns;
 };
 
 struct crew {
@@ -35,6 +37,7 @@ struct crew {
     void (*dismiss)(void);         /* Optional: wakes workers that wait for one another. */
     pid_t server;                  /* Optional: the process whose CPU time counts. */
     bool crew_cpu_only;            /* Leaves out the process's other threads. */
+    bool slow_ops;                 /* A clock costs them nothing, so the counted pass times them. */
     bool rehearsal;                /* Only warm up, and print nothing. */
 };
 
@@ -83,6 +86,7 @@ static inline void end_wait(struct worker *self, uint64_t began)
     /* A thread that has been starved since the counted pass took no time stamp. */
     uint64_t waited = now_ns() - (began ? began : since);
     self->waits++;
+    histogram_add(self->wait_ns, waited);
     self->total_wait_ns += waited;
     if (waited > self->worst_wait_ns)
         self->worst_wait_ns = waited;

@@ -1,8 +1,11 @@
 /* Patterns that only lock and unlock. A plain counter under each mutex proves exclusion. */
 #include "tests/bench/workloads/patterns.h"
 
+#include <sched.h>
+
 enum {
     MANY = 256,
+    HOLDS_FOR_EACH_YIELD = 4,
     OCCASION_NS = 100000
 };
 
@@ -58,6 +61,24 @@ static void hammer_or_visit(struct worker *self)
     }
 }
 
+/* Most holds are short enough to spin for, but a few last as long as another thread's turn. */
+static void visit_and_yield(struct worker *self)
+{
+    while (running()) {
+        uint64_t began = begin_wait();
+        pthread_mutex_lock(&guarded->mutex);
+        end_wait(self, began);
+        uint64_t count = guarded->count, token = work(count, shape.inside);
+        if (count % HOLDS_FOR_EACH_YIELD == 0)
+            sched_yield();
+        guarded->count = count + 1;
+        pthread_mutex_unlock(&guarded->mutex);
+        work(token, shape.outside);
+        count_op(self);
+        sched_yield();
+    }
+}
+
 static void run_in_turn(const struct crew *crews, int count)
 {
     for (int i = 0; i < MANY; i++)
@@ -85,6 +106,11 @@ void pattern_cooled(void)
 void pattern_many(void)
 {
     run_in_turn(&(struct crew){.threads = shape.threads, .body = visit_any}, 1);
+}
+
+void pattern_yielding(void)
+{
+    run_in_turn(&(struct crew){.threads = shape.threads, .body = visit_and_yield}, 1);
 }
 
 /* The same two threads, seen from either side: the first worker is the one that counts. */

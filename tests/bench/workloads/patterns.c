@@ -9,13 +9,14 @@ static const struct {
     void (*run)(void);
     int fewest_threads;
 } patterns[] = {
-    {"mutex", pattern_mutex, 0},     {"cooled", pattern_cooled, 2},
-    {"hammer", pattern_hammer, 0},   {"occasional", pattern_occasional, 0},
-    {"many", pattern_many, 1},       {"ping-pong", pattern_ping_pong, 0},
-    {"queue", pattern_queue, 2},     {"barrier", pattern_barrier, 1},
-    {"drain", pattern_drain, 1},     {"signal", pattern_signal, 1},
-    {"timeout", pattern_timeout, 1}, {"start-up", pattern_start_up, 0},
-    {"nothing", pattern_nothing, 0}, {"footprint", pattern_footprint, 0},
+    {"mutex", pattern_mutex, 0},       {"cooled", pattern_cooled, 2},
+    {"hammer", pattern_hammer, 0},     {"occasional", pattern_occasional, 0},
+    {"many", pattern_many, 1},         {"ping-pong", pattern_ping_pong, 0},
+    {"queue", pattern_queue, 2},       {"barrier", pattern_barrier, 1},
+    {"drain", pattern_drain, 1},       {"signal", pattern_signal, 1},
+    {"timeout", pattern_timeout, 1},   {"start-up", pattern_start_up, 0},
+    {"nothing", pattern_nothing, 0},   {"footprint", pattern_footprint, 0},
+    {"yielding", pattern_yielding, 1},
 };
 
 int main(int argc, char **argv)

@@ -15,6 +15,7 @@ void pattern_cooled(void);
 void pattern_hammer(void);
 void pattern_occasional(void);
 void pattern_many(void);
+void pattern_yielding(void);
 
 void pattern_ping_pong(void);
 void pattern_queue(void);
