@@ -1,14 +1,11 @@
-/* The contended lock: spin, then queue. */
-#include <stddef.h>
-
+/* The contended lock: spin, then join the queue or its overflow. */
 #include "core/mutex/mutex.h"
 #include "core/mutex/queue.h"
-#include "core/mutex/saturation.h"
-#include "core/mutex/succession.h"
-#include "core/mutex/waiter.h"
-#include "core/platform/futex.h"
+#include "core/mutex/sleepers.h"
+#include "core/mutex/watch.h"
 #include "core/platform/probe.h"
 #include "core/thread/counters.h"
+#include "core/thread/park.h"
 
 bool od_mutex_trylock(struct od_mutex *mutex)
 {
@@ -19,73 +16,114 @@ bool od_mutex_trylock(struct od_mutex *mutex)
     return false;
 }
 
-/* One CAS does either, so nobody queues behind an owner that has already gone. True if taken. */
-static bool take_or_push(struct od_waiter *waiter)
+/* A thread that was called has waited longer than any newcomer, so there is room for more of them.
+ */
+static bool has_room(const struct od_waiter *waiter, uint64_t word)
+{
+    return waiter->event &&
+           od_word_length(word) < (waiter->was_called ? OD_LONGEST_QUEUE : OD_QUEUE_LIMIT);
+}
+
+/* Its first sleep has a timer. After that, it relies on the queue's watchers or on the release. */
+static uint64_t overflow_timer(struct od_waiter *waiter, uint64_t *word)
+{
+    bool is_late = od_challenge_heir(waiter->mutex, word);
+    if (od_may_doze(waiter, word))
+        return OD_NEVER;
+    bool is_watched = od_word_length(*word) >= OD_WATCHERS && !is_late &&
+                      (*word & (OD_LOCKED | OD_GUARD | OD_UNSURE)) == OD_LOCKED;
+    uint64_t timer_ns = od_watch_begin(waiter, *word);
+    return is_watched && waiter->has_slept && od_word_has_awake_heir(*word) ? OD_NEVER : timer_ns;
+}
+
+/* True if it was called. */
+static bool sleep_in_overflow(struct od_waiter *waiter, uint64_t word)
+{
+    uint64_t timer_ns = overflow_timer(waiter, &word);
+    if (!(word & OD_OVERFLOW))
+        return false;
+    enum od_sleep_end end =
+        od_park_at(od_overflow_futex(waiter->mutex), (uint32_t)word, timer_ns, waiter->deadline);
+    if (end == OD_DISTURBED)
+        waiter->has_watched = false;
+    else
+        od_watch_end(waiter, end == OD_EXPIRED);
+    return end == OD_WOKEN;
+}
+
+/* One CAS takes the mutex or says that this thread waits, so nobody waits for an owner that left.
+ */
+static enum od_outcome enter(struct od_waiter *waiter)
 {
     struct od_mutex *mutex = waiter->mutex;
-    waiter->event->signalled_at = 0;
-    od_event_set(waiter->event, OD_QUEUED);
-    uint64_t word = od_word_load(mutex);
     for (;;) {
+        uint64_t word = od_word_load(mutex);
         if (!(word & OD_LOCK_BYTE)) {
             if (od_word_swap(mutex, &word, od_word_locked(word)))
-                return true;
-        } else if (od_queue_push(mutex, &word, waiter->event)) {
-            if (od_queue_push_fences(word))
-                od_waiter_take_responsibility(waiter);
-            return false;
+                return OD_ACQUIRED;
+            continue;
         }
+        if (od_take_over(mutex, &word))
+            return OD_ACQUIRED;
+        if (!(word & OD_LOCK_BYTE))
+            continue;
+        /* This thread has spun in vain, so a spinner that is still counted may be frozen. */
+        uint64_t next = (word & ~OD_SPINNERS) | (waiter->was_called ? OD_OVERFLOW : 0);
+        if (has_room(waiter, word)) {
+            od_event_set(waiter->event, OD_QUEUED);
+            if (od_queue_push(mutex, &word, next, waiter->event)) {
+                waiter->was_called = false;
+                return od_waiter_wait(waiter);
+            }
+            od_event_set_home(waiter->event, NULL);
+            continue;
+        }
+        next = od_word_attended(next | OD_OVERFLOW);
+        if (next != word && !od_word_swap(mutex, &word, next))
+            continue;
+        waiter->was_called = false;
+        if (od_time_left(waiter->deadline) == 0)
+            return od_mutex_trylock(mutex) ? OD_ACQUIRED : OD_TIMED_OUT;
+        waiter->was_called = sleep_in_overflow(waiter, next);
+        if (waiter->was_called)
+            return OD_STARTS_AGAIN;
     }
 }
 
-/* For when there is no memory for an event. */
-static bool poll_for(struct od_mutex *mutex, const struct od_deadline *deadline)
+static bool queue_for(struct od_waiter *waiter, enum od_outcome outcome)
 {
-    /* As a spinner this thread may have promised to come, and it cannot. */
-    if (od_guard_try(mutex))
-        od_guard_drop(mutex, OD_KEEP);
-    for (uint64_t ns = 50 * OD_MICROSECOND; !od_mutex_trylock(mutex);
-         ns = od_min(2 * ns, 10 * OD_MILLISECOND)) {
-        uint64_t left = od_time_left(deadline);
-        if (left == 0)
-            return false;
-        od_futex_sleep(od_futex_wait, od_min(ns, left));
-    }
-    return true;
-}
-
-static bool queue_for(struct od_waiter *waiter, bool is_queued)
-{
-    if (!waiter->event && !(waiter->event = od_event_take()))
-        return poll_for(waiter->mutex, waiter->deadline);
-    enum od_outcome outcome =
-        is_queued || !take_or_push(waiter) ? od_waiter_wait(waiter) : OD_ACQUIRED;
-    while (outcome == OD_DEPOSED) {
+    struct od_mutex *mutex = waiter->mutex;
+    while (outcome == OD_STARTS_AGAIN) {
         od_spinner_return(&waiter->spinner);
-        if (od_spin_for_mutex(waiter->mutex, &waiter->spinner, waiter->deadline) == OD_SPIN_WON ||
-            take_or_push(waiter))
+        if (od_spin_for_mutex(mutex, &waiter->spinner, waiter->deadline) == OD_SPIN_WON)
             break;
         /* It was deposed in the belief that it would win unaided. */
-        od_note_saturation(waiter->mutex);
-        outcome = od_waiter_wait(waiter);
+        if (!waiter->was_called)
+            od_note_saturation(&mutex->traffic);
+        outcome = enter(waiter);
     }
+    if (waiter->was_called)
+        od_word_change(mutex, 0, OD_OVERFLOW | OD_RELAY | OD_FENCED);
     if (waiter->event)
         od_event_give(waiter->event);
     return outcome != OD_TIMED_OUT;
 }
 
-static bool contend(struct od_mutex *mutex, const struct od_deadline *deadline, bool responsible)
+bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadline)
 {
     od_count(OD_CONTENDED_ACQUIRES);
     OD_PROBE(contended_enter, mutex);
-    struct od_waiter waiter = {.mutex = mutex, .deadline = deadline, .responsible = responsible};
+    struct od_waiter waiter = {.mutex = mutex, .deadline = deadline};
     bool acquired;
     if (od_time_left(deadline) == 0) {
         acquired = od_mutex_trylock(mutex);
     } else {
         od_spinner_arrive(&waiter.spinner);
-        acquired = od_spin_for_mutex(mutex, &waiter.spinner, deadline) == OD_SPIN_WON ||
-                   queue_for(&waiter, false);
+        acquired = od_spin_for_mutex(mutex, &waiter.spinner, deadline) == OD_SPIN_WON;
+        if (!acquired) {
+            waiter.event = od_event_take();
+            acquired = queue_for(&waiter, enter(&waiter));
+        }
         od_spinner_depart(&waiter.spinner);
     }
     if (acquired)
@@ -95,18 +133,12 @@ static bool contend(struct od_mutex *mutex, const struct od_deadline *deadline, 
     return acquired;
 }
 
-bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadline)
-{
-    return contend(mutex, deadline, false);
-}
-
 bool od_mutex_relock(struct od_mutex *mutex, struct od_event *event)
 {
     if (od_event_state(event) != OD_NOTIFIED) {
-        queue_for(&(struct od_waiter){.mutex = mutex, .event = event, .has_parked = true}, true);
-        return true;
+        struct od_waiter waiter = {.mutex = mutex, .event = event, .has_slept = true};
+        return queue_for(&waiter, od_waiter_wait(&waiter));
     }
-    bool responsible = event->responsible;
     od_event_give(event);
-    return !od_mutex_lock_fast(mutex) && contend(mutex, NULL, responsible);
+    return !od_mutex_lock_fast(mutex) && od_mutex_lock_slow(mutex, NULL);
 }

@@ -4,6 +4,7 @@
 
 #include "core/mutex/lock_word.h"
 #include "core/platform/clock.h"
+#include "core/policy/fairness.h"
 
 /* False if the deadline passed first. */
 bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadline);
@@ -48,12 +49,14 @@ static inline bool od_mutex_lock(struct od_mutex *mutex, const struct od_deadlin
 static inline bool od_mutex_unlock_fast(struct od_mutex *mutex)
 {
     od_self.releases++;
+    /* A waiter that finds an owner named relies on this load being yet to come. */
+    atomic_signal_fence(memory_order_seq_cst);
     uint16_t flags = atomic_load_explicit(&mutex->flags, memory_order_relaxed);
     if (od_unlikely(flags & ((OD_FENCED | OD_HEIR | OD_SPINNERS) >> OD_FLAG_SHIFT))) {
-        uint16_t releases = (uint16_t)(od_releases(mutex) + 1);
-        atomic_store_explicit(&mutex->releases, releases, memory_order_relaxed);
+        uint16_t releases = (uint16_t)(od_releases(&mutex->traffic) + 1);
+        atomic_store_explicit(&mutex->traffic.releases, releases, memory_order_relaxed);
         /* An heir that is awake needs no fence, but may have no processor: look now and then. */
-        if ((flags & (OD_FENCED >> OD_FLAG_SHIFT)) || (uint8_t)releases == 0)
+        if ((flags & (OD_FENCED >> OD_FLAG_SHIFT)) || releases % OD_UNFENCED_REVIEW_PERIOD == 0)
             return false;
     }
     /* A thread that has queued since the load is missed here, and is responsible for that. */

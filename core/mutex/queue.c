@@ -1,27 +1,28 @@
 #include "core/mutex/queue.h"
 
-#include <assert.h>
-#include <stddef.h>
-
+#include "core/policy/fairness.h"
 #include "core/thread/config.h"
 #include "core/thread/ring.h"
-#include "core/thread/slab.h"
 
-enum {
-    OVERTAKING_NS = 2000000
-};
-
-static struct od_event *cxq_of(uint64_t word)
+static uint64_t with_cxq(uint64_t word, uint32_t top)
 {
-    return (struct od_event *)(word & OD_CXQ);
+    return (word & ~OD_CXQ) | (uint64_t)top << OD_CXQ_SHIFT;
 }
 
-bool od_queue_push(struct od_mutex *mutex, uint64_t *word, struct od_event *event)
+bool od_queue_push(struct od_mutex *mutex, uint64_t *word, uint64_t next, struct od_event *event)
 {
-    assert(((uintptr_t)event & ~OD_CXQ) == 0);
-    uint64_t fence = od_queue_push_fences(*word) ? OD_FENCED : 0;
-    event->next = cxq_of(*word);
-    return od_word_swap(mutex, word, (*word & ~OD_CXQ) | (uintptr_t)event | fence);
+    od_arrive_above(event, mutex, od_word_cxq(*word));
+    next += od_word_length(next) < OD_LONGEST_QUEUE ? OD_ONE_QUEUED : 0;
+    return od_word_swap(mutex, word, od_word_attended(with_cxq(next, event->index)));
+}
+
+void od_queue_shorten(struct od_mutex *mutex, uint64_t clear, uint64_t set)
+{
+    uint64_t word = od_word_load(mutex), next;
+    do {
+        next = ((word & ~clear) | set) - (od_word_length(word) ? OD_ONE_QUEUED : 0);
+        next = od_word_owes_wakeups(next) ? od_word_fenced(next) : next;
+    } while (!od_word_swap(mutex, &word, next));
 }
 
 static void drain_cxq(struct od_mutex *mutex)
@@ -32,7 +33,7 @@ static void drain_cxq(struct od_mutex *mutex)
         [OD_PREPEND] = OD_AHEAD_NEWEST_FIRST,
     };
     if (od_word_load(mutex) & OD_CXQ)
-        od_ring_add(&mutex->entries, cxq_of(od_word_change(mutex, OD_CXQ, 0)),
+        od_ring_add(&mutex->entries, mutex, od_word_cxq(od_word_change(mutex, OD_CXQ, 0)),
                     placement[od_config.discipline]);
 }
 
@@ -41,29 +42,20 @@ static struct od_event *pop_cxq(struct od_mutex *mutex)
 {
     uint64_t word = od_word_load(mutex);
     struct od_event *newest;
-    while ((newest = cxq_of(word)) &&
-           !od_word_swap(mutex, &word, (word & ~OD_CXQ) | (uintptr_t)newest->next))
-        continue;
+    do
+        newest = od_arrival_at(od_word_cxq(word), mutex);
+    while (!od_word_swap(mutex, &word, with_cxq(word, newest ? od_arrival_below(newest) : 0)));
+    if (newest)
+        od_event_set_home(newest, NULL);
     return newest;
-}
-
-/*
- * Whoever went first has probably used up what an older signal announced, so its waiter would wake
- * only to wait again. For a short while a fresher signal's waiter goes ahead of it.
- */
-static bool has_fresher_signal(struct od_mutex *mutex)
-{
-    struct od_event *oldest = od_event_at(mutex->entries);
-    struct od_event *newest = cxq_of(od_word_load(mutex));
-    return oldest && newest && oldest->signalled_at && newest->signalled_at &&
-           od_elapsed(oldest->signalled_at, newest->signalled_at) < OVERTAKING_NS;
 }
 
 struct od_event *od_queue_pop(struct od_mutex *mutex)
 {
     enum od_discipline discipline = od_config.discipline;
     struct od_event *event = NULL;
-    if (discipline == OD_NEWEST || has_fresher_signal(mutex))
+    struct od_event *newest = od_event_at(od_word_cxq(od_word_load(mutex)));
+    if (newest && (discipline == OD_NEWEST || od_overtakes(newest, od_event_at(mutex->entries))))
         event = pop_cxq(mutex);
     else if (discipline == OD_APPEND || discipline == OD_PREPEND || !mutex->entries)
         drain_cxq(mutex);
@@ -73,7 +65,6 @@ struct od_event *od_queue_pop(struct od_mutex *mutex)
     return event;
 }
 
-/* Each event is drained once, so that leaving costs no search, however long the queue. */
 bool od_queue_remove(struct od_mutex *mutex, struct od_event *event)
 {
     if (!event->prev)
@@ -81,6 +72,7 @@ bool od_queue_remove(struct od_mutex *mutex, struct od_event *event)
     if (!event->prev)
         return false;
     od_ring_remove(&mutex->entries, event);
+    od_queue_shorten(mutex, 0, 0);
     return true;
 }
 
@@ -92,9 +84,10 @@ static bool is_abandoned(struct od_event *event)
 void od_queue_sweep(struct od_mutex *mutex)
 {
     drain_cxq(mutex);
-    struct od_event *event = od_ring_extract(&mutex->entries, is_abandoned, UINT32_MAX);
+    struct od_event *event = od_ring_extract(&mutex->entries, is_abandoned);
     for (struct od_event *next; event; event = next) {
         next = event->next;
+        od_queue_shorten(mutex, 0, 0);
         od_event_give(event);
     }
 }

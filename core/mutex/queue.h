@@ -4,18 +4,15 @@
 
 #include "core/mutex/lock_word.h"
 
-/* One attempt to push a QUEUED event, provided that the word is still *word. */
-bool od_queue_push(struct od_mutex *mutex, uint64_t *word, struct od_event *event);
+/* One attempt to push a QUEUED event, and to change the word from *word to next as it does. */
+bool od_queue_push(struct od_mutex *mutex, uint64_t *word, uint64_t next, struct od_event *event);
 
-/* Whether a push onto this word sets FENCED, and so leaves somebody responsible. */
-static inline bool od_queue_push_fences(uint64_t word)
-{
-    return !(word & (OD_FENCED | OD_HEIR));
-}
+/* Takes one from the length, and clears and sets more bits. */
+void od_queue_shorten(struct od_mutex *mutex, uint64_t clear, uint64_t set);
 
 /* The rest need the guard. */
 
-/* Unlinks the event that the discipline serves next, if there is one. */
+/* Unlinks the event that the discipline serves next, if there is one. It still counts as queued. */
 struct od_event *od_queue_pop(struct od_mutex *mutex);
 
 /* False if the event is not in the queue: a signaller has yet to push it. */

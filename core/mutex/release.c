@@ -1,28 +1,28 @@
 /* The fenced unlock. All choices are made while the mutex is held; one CAS then releases it. */
-#include <stddef.h>
-
-#include "core/mutex/fairness.h"
 #include "core/mutex/mutex.h"
+#include "core/mutex/sleepers.h"
 #include "core/mutex/succession.h"
 #include "core/platform/probe.h"
 #include "core/thread/counters.h"
 #include "core/thread/park.h"
 
-/* In releases: how often the owner looks at the queue unasked, and how often FENCED may lapse. */
-enum {
-    REVIEW_PERIOD = 16,
-    COOLING_PERIOD = 64
-};
+static enum od_verdict judge(struct od_mutex *mutex, struct od_event *heir, uint64_t word)
+{
+    struct od_standing standing = {.is_asleep = word & OD_ASLEEP,
+                                   .is_in_review = word & OD_OVERDUE,
+                                   .is_saturated = od_saturation(&mutex->traffic)};
+    return od_judge_heir(heir, standing, od_now());
+}
 
 static bool needs_guard(struct od_mutex *mutex, uint64_t word, bool review)
 {
-    if (!(word & OD_WAITERS) || (word & OD_GUARD))
+    if (!(word & (OD_WAITERS | OD_LENGTH)) || (word & OD_GUARD))
         return false;
     if (word & OD_OVERDUE)
         return true;
     if (!od_word_has_awake_heir(word))
         return review || !od_word_is_covered(word & ~OD_LOCK_BYTE);
-    return review && od_judge_heir(mutex, od_heir(mutex), word, od_now()) != OD_COMPETE;
+    return review && judge(mutex, od_heir(mutex), word) != OD_COMPETE;
 }
 
 /* Needs the guard. True if the mutex should be kept for the heir. */
@@ -32,13 +32,12 @@ static bool act_on_heir(struct od_mutex *mutex)
     if (!(word & OD_HEIR))
         return false;
     struct od_event *heir = od_heir(mutex);
-    uint64_t now = od_now();
-    enum od_verdict verdict = od_judge_heir(mutex, heir, word, now);
-    if (verdict == OD_DEPOSE && od_heir_retire(mutex, heir, 0, OD_FENCED))
-        od_unpark(heir);
+    enum od_verdict verdict = judge(mutex, heir, word);
+    if (verdict == OD_DEPOSE)
+        od_heir_depose(mutex);
     if (verdict != OD_HAND_OFF)
         return false;
-    atomic_store_explicit(&heir->since, now, memory_order_relaxed);
+    atomic_store_explicit(&heir->since, od_now(), memory_order_relaxed);
     od_count(OD_DIRECT_HANDOFFS);
     return true;
 }
@@ -51,15 +50,26 @@ static void release_to_heir(struct od_mutex *mutex, bool review)
     od_guard_drop(mutex, act_on_heir(mutex) ? OD_RESERVE : plain);
 }
 
+static bool try_release(struct od_mutex *mutex, uint64_t word, bool may_cool)
+{
+    struct od_calls calls;
+    uint64_t next = od_sleepers_settle(word & ~OD_LOCK_BYTE, false, &calls);
+    if (may_cool && !(word & (OD_WAITERS | OD_GUARD | OD_OVERFLOW)))
+        next &= ~OD_FENCED;
+    if (!od_word_swap(mutex, &word, next))
+        return false;
+    od_sleepers_call(mutex, calls);
+    return true;
+}
+
 void od_mutex_unlock_slow(struct od_mutex *mutex)
 {
-    uint16_t releases = od_releases(mutex);
-    bool review = releases % REVIEW_PERIOD == 0;
+    uint16_t releases = od_releases(&mutex->traffic);
+    bool review = releases % OD_REVIEW_PERIOD == 0;
     for (;;) {
         uint64_t word = od_word_load(mutex);
         if (!needs_guard(mutex, word, review)) {
-            bool cools = releases % COOLING_PERIOD == 0 && !(word & (OD_WAITERS | OD_GUARD));
-            if (od_word_swap(mutex, &word, word & ~(OD_LOCK_BYTE | (cools ? OD_FENCED : 0))))
+            if (try_release(mutex, word, releases % OD_COOLING_PERIOD == 0))
                 return;
         } else if (od_guard_try(mutex)) {
             release_to_heir(mutex, review);

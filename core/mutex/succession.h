@@ -18,10 +18,16 @@ enum od_handover {
 /* Restores the invariant and drops the guard. After a release it does not touch the mutex. */
 void od_guard_drop(struct od_mutex *mutex, enum od_handover handover);
 
-/* Ends the event's time as heir, clearing and setting more bits. False if it was not the heir. */
-bool od_heir_retire(struct od_mutex *mutex, struct od_event *event, uint64_t clear, uint64_t set);
+/*
+ * For the owner or the guard's holder: ends the event's time as heir, and sets more bits. False if
+ * it was not the heir.
+ */
+bool od_heir_retire(struct od_mutex *mutex, struct od_event *event, uint64_t set);
 
-/* Exact under the guard. Otherwise it may be any event, or NULL. */
+/* For the owner, with the guard: makes the heir a newcomer again. */
+void od_heir_depose(struct od_mutex *mutex);
+
+/* NULL if no event is the heir, whatever the word says. Only the owner's answer stays true. */
 struct od_event *od_heir(struct od_mutex *mutex);
 
 #endif

@@ -1,32 +1,28 @@
+/* A thread's time in the queue: from the push until it owns the mutex or has left. */
 #include "core/mutex/waiter.h"
 
-#include <stddef.h>
-
-#include "core/mutex/fairness.h"
 #include "core/mutex/mutex.h"
 #include "core/mutex/queue.h"
-#include "core/mutex/saturation.h"
+#include "core/mutex/sleepers.h"
 #include "core/mutex/succession.h"
+#include "core/mutex/watch.h"
+#include "core/policy/yield.h"
+#include "core/thread/config.h"
 #include "core/thread/counters.h"
 #include "core/thread/park.h"
 
-#define FIRST_TIMER OD_MILLISECOND
-#define TIMER_GROWTH 8
-#define POLL_PERIOD (100 * OD_MICROSECOND)
-
-/* True if its own timer ended the park. */
-static bool park(struct od_waiter *waiter, uint64_t limit_ns)
+static void rest(struct od_waiter *waiter, uint64_t word)
 {
-    uint64_t timer_ns = OD_TICK;
-    if (waiter->responsible)
-        timer_ns = waiter->timer_ns ? waiter->timer_ns : FIRST_TIMER;
-    if (!od_park(waiter->event, od_min(timer_ns, limit_ns), waiter->deadline, od_futex_wait) ||
-        od_time_left(waiter->deadline) == 0)
-        return false;
-    od_count(OD_RESPONSIBLE_RECHECKS);
-    if (waiter->responsible && timer_ns <= limit_ns)
-        waiter->timer_ns = od_min(timer_ns * TIMER_GROWTH, OD_TICK);
-    return true;
+    struct od_event *event = waiter->event;
+    waiter->has_dozed = od_may_doze(waiter, &word);
+    if (waiter->has_dozed) {
+        od_park_away(event, od_dozers_futex(waiter->mutex), (uint32_t)(word >> 32),
+                     waiter->deadline);
+        waiter->has_slept = true;
+        return;
+    }
+    uint64_t timer_ns = od_watch_begin(waiter, word);
+    od_watch_end(waiter, od_park(event, timer_ns, waiter->deadline, od_futex_wait));
 }
 
 /*
@@ -38,49 +34,36 @@ static enum od_outcome leave(struct od_waiter *waiter, enum od_outcome outcome)
     struct od_mutex *mutex = waiter->mutex;
     struct od_event *event = waiter->event;
     bool guarded = od_guard_try(mutex);
+    uint64_t fence = outcome == OD_ACQUIRED ? OD_FENCED : 0;
     if (guarded && od_event_state(event) == OD_QUEUED && od_queue_remove(mutex, event)) {
         od_event_set(event, OD_IDLE);
-    } else if (od_event_move(event, OD_QUEUED, OD_ABANDONED)) {
+    } else if (od_event_move(event, OD_QUEUED, OD_ABANDONED) ||
+               (!((guarded || fence) && od_heir_retire(mutex, event, fence)) &&
+                od_event_move(event, od_heir_of(mutex), od_resigned_from(mutex)))) {
         waiter->event = NULL;
         od_word_change(mutex, 0, OD_SWEEP);
-    } else {
-        od_heir_retire(mutex, event, 0, outcome == OD_ACQUIRED ? OD_FENCED : 0);
     }
-    /* Without FENCED an heir is woken, and is responsible in turn when it sets it again. */
-    if (outcome == OD_TIMED_OUT && waiter->responsible)
-        od_word_change(mutex, OD_FENCED, 0);
     if (guarded || od_guard_try(mutex))
         od_guard_drop(mutex, OD_KEEP);
+    /* Another takes its place among the watchers. */
+    if (outcome == OD_TIMED_OUT && (od_word_load(mutex) & OD_OVERFLOW))
+        od_unpark_at(od_overflow_futex(mutex), 1);
     return outcome;
 }
 
-/*
- * A queued thread takes the mutex only if nobody else will: an unlock missed it, or the heir or a
- * spinner has frozen. Its own unlock then looks into that.
- */
-static bool take_over(struct od_mutex *mutex, uint64_t *word)
+static enum od_outcome time_out(struct od_waiter *waiter)
 {
-    while (!(*word & OD_LOCKED)) {
-        if (od_word_has_awake_heir(*word) &&
-            !od_heir_has_defaulted(od_heir(mutex), *word, od_now()))
-            return false;
-        uint64_t next = (od_word_locked(*word) & ~OD_SPINNERS) | OD_FENCED;
-        if (od_word_swap(mutex, word, next | (*word & OD_HEIR ? OD_OVERDUE : 0)))
-            return true;
-    }
-    return false;
+    return leave(waiter, od_mutex_trylock(waiter->mutex) ? OD_ACQUIRED : OD_TIMED_OUT);
 }
 
 /* Sets bits that ask something of the owner. False if there is no owner, or no heir, any more. */
-static bool ask_owner(struct od_waiter *waiter, uint64_t request)
+static bool ask_owner(struct od_mutex *mutex, uint64_t request)
 {
-    uint64_t word = od_word_load(waiter->mutex);
+    uint64_t word = od_word_load(mutex);
     do {
         if (!(word & OD_LOCKED) || !(word & OD_HEIR))
             return false;
-    } while (!od_word_swap(waiter->mutex, &word, word | request | OD_FENCED));
-    if (!(word & OD_FENCED))
-        od_waiter_take_responsibility(waiter);
+    } while (!od_word_swap(mutex, &word, od_word_fenced(word | request)));
     return true;
 }
 
@@ -89,42 +72,59 @@ static bool lift_fence(struct od_mutex *mutex)
 {
     uint64_t word = od_word_load(mutex);
     while (od_word_has_awake_heir(word))
-        if (!(word & OD_FENCED) || od_word_swap(mutex, &word, word & ~OD_FENCED))
+        if (!(word & OD_FENCED) || od_word_owes_wakeups(word) ||
+            od_word_swap(mutex, &word, word & ~(OD_FENCED | OD_UNSURE)))
             return true;
     return false;
+}
+
+/* Looking once more catches nearly every plain store that the fence was too late for. */
+static uint64_t look_again(struct od_mutex *mutex)
+{
+    uint64_t word = od_word_load(mutex);
+    if (~word & (OD_LOCKED | OD_UNSURE))
+        return word;
+    od_spin_for_store();
+    return od_word_load(mutex);
 }
 
 /* One round as heir: true with the mutex, or false after a park. */
 static bool compete(struct od_waiter *waiter)
 {
     struct od_mutex *mutex = waiter->mutex;
+    struct od_event *event = waiter->event;
+    struct od_spinner *spinner = &waiter->spinner;
     uint64_t now = od_now();
-    atomic_store_explicit(&waiter->event->seen_at, now, memory_order_relaxed);
-    if (!waiter->spinner.is_regular && od_saturation(mutex))
-        od_lose_patience(waiter->event, now);
-    uint64_t patience = od_patience_left(waiter->event, now);
-    waiter->spinner.role = patience ? OD_AS_HEIR : OD_AS_OVERDUE_HEIR;
+    od_expect_heir(event, now + od_config.spin_ns);
+    if (!spinner->is_regular && od_saturation(&mutex->traffic))
+        od_lose_patience(event, now);
+    uint64_t patience = od_patience_left(event, now);
+    spinner->role = patience ? OD_AS_HEIR : OD_AS_OVERDUE_HEIR;
     if (!patience)
-        ask_owner(waiter, OD_OVERDUE);
+        ask_owner(mutex, OD_OVERDUE);
 
-    enum od_spin spin = od_spin_for_mutex(mutex, &waiter->spinner, waiter->deadline);
+    enum od_spin_end spin = od_spin_for_mutex(mutex, spinner, waiter->deadline);
     if (spin == OD_SPIN_WON)
         return true;
-    if (spin == OD_SPIN_SATURATED && patience && !waiter->spinner.is_regular &&
-        od_lose_patience(waiter->event, now))
+    if (spin == OD_SPIN_SATURATED && patience && !spinner->is_regular &&
+        od_lose_patience(event, now))
         return false;
     if (spin == OD_SPIN_SATURATED && lift_fence(mutex)) {
         od_count(OD_FUTILE_WAKEUPS);
-        od_park(waiter->event, od_min(POLL_PERIOD, patience), waiter->deadline, od_futex_wait);
+        od_expect_heir(event, spinner->now + OD_POLL_PERIOD);
+        od_park(event, od_min(OD_POLL_PERIOD, patience), waiter->deadline, od_futex_wait);
         return false;
     }
-    /* Looking once more catches nearly every plain store that the request was too late for. */
-    if (ask_owner(waiter, OD_ASLEEP) && !(waiter->responsible && od_spin_briefly(mutex))) {
-        od_count(OD_FUTILE_WAKEUPS);
-        park(waiter, OD_TICK);
-        return false;
-    }
-    return od_mutex_trylock(mutex);
+    uint64_t word = ask_owner(mutex, OD_ASLEEP) ? look_again(mutex) : 0;
+    if (!(word & OD_LOCKED))
+        return od_mutex_trylock(mutex);
+    od_count(OD_FUTILE_WAKEUPS);
+    /* Its own timer is no reason to compete again. */
+    do
+        rest(waiter, word);
+    while (!(~(word = od_word_load(mutex)) & (OD_LOCKED | OD_ASLEEP)) &&
+           od_event_state(event) == od_heir_of(mutex) && od_time_left(waiter->deadline));
+    return false;
 }
 
 static enum od_outcome wait_as_heir(struct od_waiter *waiter)
@@ -133,37 +133,32 @@ static enum od_outcome wait_as_heir(struct od_waiter *waiter)
     while (od_event_state(waiter->event) == od_heir_of(mutex)) {
         if (compete(waiter)) {
             /* Arrivals left the fence to the heir. It owns the mutex, so it cannot be late. */
-            od_heir_retire(mutex, waiter->event, 0, OD_FENCED);
+            od_heir_retire(mutex, waiter->event, OD_FENCED);
             return OD_ACQUIRED;
         }
         if (od_time_left(waiter->deadline) == 0)
-            return leave(waiter, od_mutex_trylock(mutex) ? OD_ACQUIRED : OD_TIMED_OUT);
+            return time_out(waiter);
         /* Only a fork in a signal handler takes the bit from under a living heir. */
         if (!(od_word_load(mutex) & OD_HEIR))
             od_event_move(waiter->event, od_heir_of(mutex), OD_IDLE);
     }
-    return OD_DEPOSED;
+    return OD_STARTS_AGAIN;
 }
 
 enum od_outcome od_waiter_wait(struct od_waiter *waiter)
 {
     struct od_mutex *mutex = waiter->mutex;
-    od_spin_for_appointment(mutex, waiter->event);
-    if (waiter->responsible)
-        od_spin_briefly(mutex);
-    for (bool has_looked = false; od_event_state(waiter->event) == OD_QUEUED;
-         waiter->has_parked = true) {
-        uint64_t word = od_word_load(mutex);
-        if ((waiter->has_parked || waiter->responsible) && take_over(mutex, &word))
+    if (!(od_word_load(mutex) & (OD_HEIR | OD_ENTRIES)))
+        od_spin_for_appointment(&mutex->traffic, waiter->event);
+    for (uint64_t word; word = look_again(mutex), od_event_state(waiter->event) == OD_QUEUED;) {
+        if (od_take_over(mutex, &word))
             return leave(waiter, OD_ACQUIRED);
         if (od_time_left(waiter->deadline) == 0)
-            return leave(waiter, od_mutex_trylock(mutex) ? OD_ACQUIRED : OD_TIMED_OUT);
-        /* An owner with no fence looks at the heir only once in many unlocks. */
-        if (waiter->has_parked && od_word_has_awake_heir(word) &&
-            od_heir_has_defaulted(od_heir(mutex), word, od_now()))
-            ask_owner(waiter, OD_OVERDUE);
-        /* It was turned away for the heir's sake, and looks once to see that the heir came. */
-        has_looked |= park(waiter, !has_looked && (word & OD_RESERVED) ? OD_GRACE : OD_TICK);
+            return time_out(waiter);
+        od_challenge_heir(mutex, &word);
+        /* Unlike a park, a yield does not make way for an heir of lower real-time priority. */
+        if ((word & OD_LOCKED) || !waiter->has_dozed || !od_stand_by())
+            rest(waiter, word);
     }
     return wait_as_heir(waiter);
 }

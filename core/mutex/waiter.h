@@ -1,30 +1,27 @@
-/* A thread's time in a mutex's queue: from the push until it owns the mutex or has left. */
+/* One thread's wait for a mutex, and how it sleeps meanwhile. */
 #ifndef ONDECK_CORE_MUTEX_WAITER_H
 #define ONDECK_CORE_MUTEX_WAITER_H
 
-#include "core/mutex/spin_mutex.h"
+#include "core/mutex/spin.h"
 
 struct od_waiter {
     struct od_mutex *mutex;
-    struct od_event *event; /* NULL once abandoned. */
+    struct od_event *event; /* NULL once abandoned, or if there is no memory for one. */
     const struct od_deadline *deadline;
     struct od_spinner spinner;
-    bool has_parked;
-    bool responsible;
-    uint64_t timer_ns; /* For the next park, if responsible; zero for the shortest. */
-};
+    bool was_called; /* From the overflow, and has yet to set OVERFLOW again. */
+    bool has_slept;
+    bool has_dozed; /* That was its last sleep. */
 
-/* Each time that it sets FENCED is a new chance to have missed an unlock. */
-static inline void od_waiter_take_responsibility(struct od_waiter *waiter)
-{
-    waiter->responsible = true;
-    waiter->timer_ns = 0;
-}
+    /* Its last sleep lasted a whole period, and began with the word FENCED and this count. */
+    bool has_watched;
+    uint16_t releases;
+};
 
 enum od_outcome {
     OD_ACQUIRED,
     OD_TIMED_OUT,
-    OD_DEPOSED
+    OD_STARTS_AGAIN /* As a newcomer: it has been deposed, or called from the overflow. */
 };
 
 /* Waits with an event that is QUEUED or heir. It ends up on no list, or abandoned. */

@@ -50,4 +50,9 @@ static inline uint64_t od_min(uint64_t a, uint64_t b)
     return a < b ? a : b;
 }
 
+static inline uint64_t od_max(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
 #endif

@@ -6,26 +6,46 @@
 #include "core/platform/clock.h"
 #include "core/platform/syscall.h"
 
-static long futex(void *address, long operation, uint32_t value, const struct timespec *time)
+static void *word_at(void *address)
 {
-    long word = (long)address & ~1L;
-    long scope = word == (long)address ? FUTEX_PRIVATE_FLAG : 0;
-    return od_syscall(SYS_futex, word, operation | scope, value, (long)time, 0,
-                      FUTEX_BITSET_MATCH_ANY);
+    return (void *)((uintptr_t)address & ~(uintptr_t)1);
 }
 
-bool od_futex_wait(void *address, uint32_t expected, const struct od_timeout *timeout)
+static long futex(void *address, long operation, long value, long second_value, void *second,
+                  long third_value)
+{
+    long scope = word_at(address) == address ? FUTEX_PRIVATE_FLAG : 0;
+    return od_syscall(SYS_futex, (long)word_at(address), operation | scope, value, second_value,
+                      (long)word_at(second), third_value);
+}
+
+enum od_sleep_end od_futex_block(void *address, uint32_t expected, const struct od_timeout *timeout)
 {
     long operation = FUTEX_WAIT;
     if (timeout && timeout->base != OD_RELATIVE)
         operation =
             FUTEX_WAIT_BITSET | (timeout->base == OD_AT_REALTIME ? FUTEX_CLOCK_REALTIME : 0);
-    return futex(address, operation, expected, timeout ? &timeout->time : NULL) == -ETIMEDOUT;
+    long result = futex(address, operation, expected, timeout ? (long)&timeout->time : 0, NULL,
+                        FUTEX_BITSET_MATCH_ANY);
+    return result == 0 ? OD_WOKEN : result == -ETIMEDOUT ? OD_EXPIRED : OD_DISTURBED;
 }
 
-void od_futex_wake(void *address)
+bool od_futex_wait(void *address, uint32_t expected, const struct od_timeout *timeout)
 {
-    futex(address, FUTEX_WAKE, 1, NULL);
+    return od_futex_block(address, expected, timeout) == OD_EXPIRED;
+}
+
+int od_futex_wake(void *address, int most)
+{
+    long woken = futex(address, FUTEX_WAKE, most, 0, NULL, 0);
+    return woken > 0 ? (int)woken : 0;
+}
+
+bool od_futex_move(void *from, uint32_t expected, void *to)
+{
+    long moved = futex(from, FUTEX_CMP_REQUEUE, 0, 1, to, expected);
+    /* Where a sandbox or an emulator refuses, an early wakeup does no harm. */
+    return moved < 0 && moved != -EAGAIN ? od_futex_wake(from, 1) : moved > 0;
 }
 
 /* Not nanosleep, which a seccomp filter written for glibc's locks need not allow. */

@@ -1,6 +1,7 @@
 #include "core/policy/spin_signal.h"
 
-#include "core/policy/spin_budget.h"
+#include "core/policy/account.h"
+#include "core/policy/watch.h"
 #include "core/policy/yield.h"
 #include "core/thread/config.h"
 #include "core/thread/counters.h"
@@ -17,10 +18,12 @@ enum {
     YIELDS = 8,
     IDLE_YIELDS = 5,
     IDLE_YIELD_NS = 2500, /* One this quick found nobody to run, and was only a dear spin. */
-    MISSES_PER_FAILED_YIELD = 3,
 
     /* A later event is one of so many waiters that a few yields would not reach the signaller. */
     CROWD = 128,
+
+    /* After a longer wait, a system call that morphing might save is too rare to matter. */
+    SHORT_WAIT_NS = 500000,
 };
 
 static bool is_signalled(struct od_event *event)
@@ -29,17 +32,16 @@ static bool is_signalled(struct od_event *event)
     return state != OD_WAITING && state != OD_CLAIMED;
 }
 
-/* The record is the thread's, because a signalled waiter may not touch the condvar again. */
 static struct od_wait_habit *habit_for(struct od_event *event)
 {
-    uint64_t address = (uintptr_t)atomic_load_explicit(&event->cond, memory_order_relaxed);
-    return &od_self.habit[(address * UINT64_C(0x9e3779b97f4a7c15) >> 32) % OD_WAIT_HABITS];
+    struct od_cond *cond = atomic_load_explicit(&event->cond, memory_order_relaxed);
+    return &od_self.cond_habit[od_habit_of(cond)];
 }
 
-static bool spin(struct od_event *event, uint64_t end)
+static bool spin(struct od_event *event, uint64_t *now, uint64_t end)
 {
     while (!is_signalled(event)) {
-        if (od_now() >= end)
+        if ((*now = od_now()) >= end)
             return false;
         od_pause();
     }
@@ -56,22 +58,19 @@ static void linger(uint64_t ns)
 /* With more threads than processors, the signaller may be waiting for this one. */
 static void yield(struct od_event *event, struct od_wait_habit *habit, uint64_t now)
 {
-    uint8_t misses = habit->yield_misses;
+    if (!od_account_allows(&habit->yields))
+        return;
     bool won = false;
     int yields = 0, idle_yields = 0;
-    for (uint64_t before = now; !od_spin_is_at_floor(misses) && od_yield_cheaply(&now);
+    for (uint64_t before = now;
+         !won && yields < YIELDS && idle_yields < IDLE_YIELDS && od_yield_cheaply(&now);
          before = now) {
         won = is_signalled(event);
-        if (won)
-            break;
+        yields++;
         idle_yields += od_elapsed(before, now) < IDLE_YIELD_NS;
-        if (++yields == YIELDS || idle_yields == IDLE_YIELDS) {
-            /* That cost as much as a park, so a thread gives up yields sooner than spins. */
-            misses += MISSES_PER_FAILED_YIELD - 1;
-            break;
-        }
     }
-    habit->yield_misses = od_spin_ended(misses, won);
+    /* Other threads had the rest of the time. */
+    od_account_settle(&habit->yields, won, (uint64_t)yields * IDLE_YIELD_NS);
 }
 
 static bool has_been_streaming(uint64_t now)
@@ -93,14 +92,14 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
 
     struct od_wait_habit *habit = habit_for(event);
     uint64_t longest_ns = od_config.spin_ns / SHARE_OF_MUTEX_SPIN;
-    uint64_t budget_ns = od_spin_budget(longest_ns, habit->spin_misses);
-    budget_ns = od_min(budget_ns, od_time_left(deadline));
-    if (budget_ns == 0)
+    longest_ns = od_min(longest_ns, od_time_left(deadline));
+    if (longest_ns == 0)
         return;
-    if (!od_config.one_processor) {
-        now += budget_ns;
-        bool won = spin(event, now);
-        habit->spin_misses = od_spin_ended(habit->spin_misses, won);
+    uint64_t budget_ns = od_config.one_processor ? 0 : od_spin_budget(&habit->spin, longest_ns);
+    if (budget_ns) {
+        uint64_t began = now;
+        bool won = spin(event, &now, began + budget_ns);
+        od_spin_settle(&habit->spin, won, od_min(now - began, budget_ns));
         od_count(won ? OD_SPINS_WON : OD_SPINS_FAILED);
         if (won && streams)
             linger(od_min(LINGER_NS, longest_ns));
@@ -110,4 +109,20 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
     /* Yielding threads take turns in a fixed order, in which one that streams gets every item. */
     if (event->index <= CROWD && !streams)
         yield(event, habit, now);
+}
+
+bool od_stays_alert(struct od_event *event)
+{
+    struct od_wait_habit *habit = habit_for(event);
+    return habit->is_short && od_account_allows(&habit->timers);
+}
+
+void od_note_wait(struct od_event *event, uint64_t now)
+{
+    habit_for(event)->is_short = od_elapsed(od_self.waited_at, now) < SHORT_WAIT_NS;
+}
+
+void od_note_neglect(struct od_event *event)
+{
+    od_account_settle(&habit_for(event)->timers, false, OD_WATCH_PERIOD / 32);
 }

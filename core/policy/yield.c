@@ -7,6 +7,7 @@
 
 #include "core/platform/clock.h"
 #include "core/platform/futex.h"
+#include "core/thread/config.h"
 #include "core/thread/thread.h"
 
 enum {
@@ -60,4 +61,10 @@ bool od_yield_cheaply(uint64_t *now)
     else
         note_slow_yield(began, *now);
     return quick;
+}
+
+bool od_stand_by(void)
+{
+    uint64_t now = od_now();
+    return od_config.spin_ns && od_yield_cheaply(&now);
 }

@@ -21,13 +21,12 @@ struct od_config {
     enum od_discipline discipline;
     uint64_t spin_ns;     /* The longest spin; zero for none. */
     uint64_t fairness_ns; /* How long an heir may lose before a direct handoff, or OD_NEVER. */
-    uint64_t frozen_ns;   /* How long a woken heir may fail to run before it loses its place. */
     bool one_processor;   /* Nobody can release a lock while this process spins. */
 };
 
 #define OD_CONFIG_DEFAULT                                                                          \
     {                                                                                              \
-        .discipline = OD_FIFO, .spin_ns = 50000, .fairness_ns = 500000, .frozen_ns = 50000000      \
+        .discipline = OD_FIFO, .spin_ns = 50000, .fairness_ns = 500000                             \
     }
 
 extern struct od_config od_config;

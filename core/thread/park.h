@@ -6,16 +6,35 @@
 #include "core/platform/futex.h"
 #include "core/thread/event.h"
 
-/* A queued thread's longest park, so that a thread frozen while it owes a wakeup strands nobody. */
-#define OD_TICK OD_SECOND
-
 /* Ends at the deadline or after timer_ns, which may be OD_NEVER. True if it slept until either. */
 bool od_park(struct od_event *event, uint64_t timer_ns, const struct od_deadline *deadline,
              od_sleep_fn *sleep);
 
-void od_unpark(struct od_event *event);
+/* The same, but on a futex that others share. An unpark wakes them all, or comes too early. */
+void od_park_away(struct od_event *event, void *address, uint32_t expected,
+                  const struct od_deadline *deadline);
 
-/* From now on, a thread calls this before each park. */
+/* A sleep on a shared futex that involves no event. */
+enum od_sleep_end od_park_at(void *address, uint32_t expected, uint64_t timer_ns,
+                             const struct od_deadline *deadline);
+
+/* What an unpark found. */
+enum od_found {
+    OD_AWAKE,
+    OD_ASLEEP_THERE,
+    OD_ABSENT /* It has not run since it parked or was unparked, nor is it asleep. See park.c. */
+};
+
+enum od_found od_unpark(struct od_event *event);
+
+/* Gives the permit, but leaves a sleeper asleep until od_unpark_all_at is given the address. */
+enum od_found od_unpark_later(struct od_event *event, void *address);
+
+/* The memory at the address may be gone. */
+void od_unpark_all_at(void *address);
+void od_unpark_at(void *address, int most);
+
+/* From now on, a thread calls this before each park, and once a second while it is away. */
 void od_park_report_pulse(void (*pulse)(void));
 
 /* A hint: the answer may be stale at once. */

@@ -14,30 +14,35 @@ static void link_before(struct od_event *place, struct od_event *event)
     event->prev->next = event;
 }
 
-static struct od_event *reverse(struct od_event *stack)
+struct od_event *od_arrival_at(uint32_t index, const void *home)
 {
-    struct od_event *reversed = NULL;
-    for (struct od_event *next; stack; stack = next) {
-        next = stack->next;
-        stack->next = reversed;
-        reversed = stack;
-    }
-    return reversed;
+    struct od_event *event = od_event_at(index);
+    return event && od_event_home(event) == home && !event->prev ? event : NULL;
 }
 
-void od_ring_add(uint32_t *ring, struct od_event *stack, enum od_placement placement)
+void od_ring_check(uint32_t *ring, const void *home, bool vouched_for)
 {
-    if (!stack)
-        return;
-    struct od_event *first = placement == OD_BEHIND_OLDEST_FIRST ? reverse(stack) : stack;
-    struct od_event *head = od_event_at(*ring);
-    if (!head || placement == OD_AHEAD_NEWEST_FIRST)
-        *ring = first->index;
-    for (struct od_event *event = first, *next; event; event = next) {
-        next = event->next;
-        link_before(head, event);
-        head = head ? head : event;
+    struct od_event *head = vouched_for ? od_event_at(*ring) : NULL;
+    if (!head || od_event_home(head) != home || !head->prev)
+        *ring = 0;
+}
+
+/* An event that is in the ring is no arrival, so even a stack that names itself has an end. */
+void od_ring_add(uint32_t *ring, const void *home, uint32_t top, enum od_placement placement)
+{
+    struct od_event *place = od_event_at(*ring);
+    bool ahead = !place || placement == OD_AHEAD_NEWEST_FIRST;
+    struct od_event *first = NULL;
+    for (struct od_event *event; (event = od_arrival_at(top, home));
+         top = od_arrival_below(event)) {
+        link_before(place, event);
+        if (!place || placement == OD_BEHIND_OLDEST_FIRST)
+            place = event;
+        if (!first || placement == OD_BEHIND_OLDEST_FIRST)
+            first = event;
     }
+    if (first && ahead)
+        *ring = first->index;
 }
 
 void od_ring_remove(uint32_t *ring, struct od_event *event)
@@ -48,21 +53,19 @@ void od_ring_remove(uint32_t *ring, struct od_event *event)
     event->prev->next = event->next;
     event->next = NULL;
     event->prev = NULL;
+    od_event_set_home(event, NULL);
 }
 
-struct od_event *od_ring_extract(uint32_t *ring, bool (*pick)(struct od_event *), uint32_t limit)
+struct od_event *od_ring_extract(uint32_t *ring, bool (*pick)(struct od_event *))
 {
     struct od_event *picked = NULL;
     struct od_event **end = &picked;
-    struct od_event *event = od_event_at(*ring);
-    struct od_event *last = event ? event->prev : NULL;
-    for (struct od_event *next; event && limit > 0; event = next) {
-        next = event == last ? NULL : event->next;
+    for (struct od_event *event = od_event_at(*ring), *next; event; event = next) {
+        next = od_ring_after(*ring, event);
         if (pick(event)) {
             od_ring_remove(ring, event);
             *end = event;
             end = &event->next;
-            limit--;
         }
     }
     return picked;

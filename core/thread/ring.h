@@ -1,4 +1,7 @@
-/* A circular list of events, named by the index of its head. The caller holds its lock. */
+/*
+ * An object's two lists of events. Anyone pushes onto the stack of arrivals. The ring is named by
+ * the index of its head, and the caller holds its lock.
+ */
 #ifndef ONDECK_CORE_THREAD_RING_H
 #define ONDECK_CORE_THREAD_RING_H
 
@@ -10,15 +13,39 @@ enum od_placement {
     OD_AHEAD_NEWEST_FIRST
 };
 
-/* Adds a stack of events, which is linked through next from its newest. */
-void od_ring_add(uint32_t *ring, struct od_event *stack, enum od_placement placement);
+/* The event at that place in the object's stack, or NULL if the object has no such arrival. */
+struct od_event *od_arrival_at(uint32_t index, const void *home);
+
+static inline uint32_t od_arrival_below(struct od_event *event)
+{
+    return atomic_load_explicit(&event->below, memory_order_relaxed);
+}
+
+/* Comes before each attempt to make the event the top of the stack. */
+static inline void od_arrive_above(struct od_event *event, void *home, uint32_t top)
+{
+    atomic_store_explicit(&event->below, top, memory_order_relaxed);
+    od_event_set_home(event, home);
+}
+
+/* Empties a ring that is not the object's own, or that its word does not vouch for. */
+void od_ring_check(uint32_t *ring, const void *home, bool vouched_for);
+
+/* Adds the stack that has this top. */
+void od_ring_add(uint32_t *ring, const void *home, uint32_t top, enum od_placement placement);
 
 void od_ring_remove(uint32_t *ring, struct od_event *event);
 
+/* NULL after the last. */
+static inline struct od_event *od_ring_after(uint32_t ring, struct od_event *event)
+{
+    return event->next->index == ring ? NULL : event->next;
+}
+
 /*
- * Removes up to limit events, from the head on, for which pick returns true. They come back in
- * that order, linked through next.
+ * Removes, from the head on, the events for which pick returns true. They come back in that order,
+ * linked through next.
  */
-struct od_event *od_ring_extract(uint32_t *ring, bool (*pick)(struct od_event *), uint32_t limit);
+struct od_event *od_ring_extract(uint32_t *ring, bool (*pick)(struct od_event *));
 
 #endif

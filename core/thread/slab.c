@@ -6,11 +6,11 @@
 #include "core/platform/syscall.h"
 #include "core/thread/counters.h"
 
-/* Each slab is twice the last, so a short directory holds more events than Linux has threads. */
+/* Each slab is twice the last, so that their directory is short. */
 enum {
     FIRST_SLAB_BITS = 6,
     FIRST_SLAB_EVENTS = 1 << FIRST_SLAB_BITS,
-    SLABS = 20
+    SLABS = OD_INDEX_BITS - FIRST_SLAB_BITS
 };
 
 static struct od_event first_slab[FIRST_SLAB_EVENTS];
@@ -18,7 +18,8 @@ static struct od_event *_Atomic slabs[SLABS] = {first_slab};
 
 static struct {
     _Alignas(128) _Atomic uint32_t cut;
-    _Atomic uint64_t free_list; /* The top's index, below a count of pops that defeats ABA. */
+    /* The top's index, below a count of pops that defeats ABA. */
+    _Alignas(128) _Atomic uint64_t free_list;
 } pool;
 
 #define ONE_POP (UINT64_C(1) << 32)
@@ -30,7 +31,7 @@ static int slab_of(uint32_t index)
 
 struct od_event *od_event_at(uint32_t index)
 {
-    if (index == 0)
+    if (index == 0 || index > od_slab_events())
         return NULL;
     int slab = slab_of(index);
     uint32_t before = ((uint32_t)FIRST_SLAB_EVENTS << slab) - FIRST_SLAB_EVENTS;

@@ -12,15 +12,13 @@ void od_slab_recycle(struct od_event *event);
 /* Recycles every thread's spare events, and returns their number. */
 uint32_t od_slab_reclaim(void);
 
-/* NULL for index zero. */
+/* Enough for more threads than Linux allows. */
+#define OD_INDEX_BITS 22
+
+/* NULL for zero, and for any other index that no event has. */
 struct od_event *od_event_at(uint32_t index);
 
 /* Events 1 to this number exist. */
 uint32_t od_slab_events(void);
-
-static inline uint32_t od_event_index(const struct od_event *event)
-{
-    return event ? event->index : 0;
-}
 
 #endif

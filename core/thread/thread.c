@@ -1,5 +1,6 @@
 #include "core/thread/thread.h"
 
+#include "core/platform/clock.h"
 #include "core/platform/syscall.h"
 
 __thread struct od_thread od_self __attribute__((tls_model("initial-exec"))) = {
@@ -17,13 +18,20 @@ static int32_t read_tid(void)
     return (int32_t)od_syscall(SYS_gettid, 0, 0, 0, 0, 0, 0);
 }
 
+/* Unlike that of an earlier process, and far enough from OD_DIVERTED for any number of forks. */
+static uint32_t first_stamp(void)
+{
+    return 1 + (uint32_t)(od_scatter((void *)od_now()) >> 35);
+}
+
 bool od_thread_refresh(void)
 {
     uint32_t last = atomic_load(&last_stamp);
     uint32_t stamp = 0;
-    bool first = od_process_stamp() == 0 &&
-                 atomic_compare_exchange_strong(&od_process.stamp, &stamp,
-                                                (last + 1) | atomic_load(&diversion));
+    bool first =
+        od_process_stamp() == 0 &&
+        atomic_compare_exchange_strong(&od_process.stamp, &stamp,
+                                       (last ? last + 1 : first_stamp()) | atomic_load(&diversion));
     stamp = od_process_stamp() & ~OD_DIVERTED;
     if (stamp != last)
         atomic_store(&last_stamp, stamp);

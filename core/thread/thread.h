@@ -10,13 +10,20 @@
 
 enum {
     OD_SPARE_EVENTS = 2,
-    OD_WAIT_HABITS = 8
+    OD_HABITS = 16
 };
 
-/* How waiting has gone for this thread on the condvars that hash here. See spin_signal.c. */
+/* How waiting has gone for this thread on the objects that hash here. See policy/account.h. */
+struct od_spin_habit {
+    int32_t brief;
+    int32_t lasting;
+};
+
 struct od_wait_habit {
-    uint8_t spin_misses;
-    uint8_t yield_misses;
+    struct od_spin_habit spin;
+    int32_t yields;
+    int32_t timers;
+    bool is_short; /* The last wait was. */
 };
 
 struct od_thread {
@@ -28,24 +35,30 @@ struct od_thread {
     uint32_t releases_then;
     uint64_t contended_at;
 
-    /* Its last condvar wait, and how its waits have gone. */
+    /* Its last condvar wait. */
     uint32_t releases_at_wait;
     uint64_t waited_at;
+
+    uint32_t wakeup_ns; /* How long its last wakeup took to arrive, until policy has read that. */
+    uint16_t wakeups;
     uint16_t quick_yields;
-    struct od_wait_habit habit[OD_WAIT_HABITS];
 
     bool keeps; /* It may keep events and a counter block: its exit is being watched. */
     struct od_event *_Atomic spare[OD_SPARE_EVENTS];
     struct od_counter_block *counters;
     uint32_t counter_epoch;
     bool owns_counters;
+
+    struct od_spin_habit mutex_habit[OD_HABITS];
+    struct od_wait_habit cond_habit[OD_HABITS];
 };
 
 extern OD_HIDDEN __thread struct od_thread od_self __attribute__((tls_model("initial-exec")));
 
 /*
- * The stamp is the fork generation plus one, or zero in a process that has yet to notice that it
- * is new. It has a page to itself, which the kernel can be asked to wipe in a child.
+ * The stamp begins anywhere and grows by one with each fork. It is zero in a process that has yet
+ * to notice that it is new. It has a page to itself, which the kernel can be asked to wipe in a
+ * child.
  */
 struct od_process {
     _Alignas(OD_PAGE_SIZE) _Atomic uint32_t stamp;
@@ -72,9 +85,18 @@ static inline bool od_thread_is_current(void)
     return od_self.stamp == (od_process_stamp() & ~OD_DIVERTED);
 }
 
-static inline uint32_t od_generation(void)
+static inline uint64_t od_scatter(const void *object)
 {
-    return od_self.stamp - 1;
+    return (uintptr_t)object * UINT64_C(0x9e3779b97f4a7c15);
+}
+
+/*
+ * Stands in an object's bytes beside the threads that they name. It changes with each fork, and
+ * most likely with the address and the process, as when the bytes are copied or left in a file.
+ */
+static inline uint32_t od_signature(const void *object)
+{
+    return (uint32_t)(od_scatter(object) >> 32) + od_self.stamp;
 }
 
 /* Comes before any other call into the core. True for the one caller that notices a fork. */
