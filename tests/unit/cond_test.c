@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "core/cond/cond.h"
 #include "tests/unit/support.h"
 
@@ -8,16 +10,11 @@ static struct od_cond cond;
 static char order[8];
 static int woken;
 
-static void lock(void)
+/* A thread whose last wait was short parks with a timer. */
+static void be_alert(void)
 {
-    od_mutex_lock(&mutex, NULL);
-    atomic_store(&mutex.owner, od_self.tid);
-}
-
-static void unlock(void)
-{
-    atomic_store(&mutex.owner, 0);
-    od_mutex_unlock(&mutex);
+    for (int i = 0; i < OD_HABITS; i++)
+        od_self.cond_habit[i].is_short = true;
 }
 
 static struct od_wait begin(const struct od_deadline *deadline)
@@ -29,10 +26,12 @@ static struct od_wait begin(const struct od_deadline *deadline)
 }
 
 static struct od_event *_Atomic newest;
+static _Atomic int newest_tid;
 
 static void *waiter(void *name)
 {
     struct od_wait wait = begin(NULL);
+    atomic_store(&newest_tid, od_self.tid);
     atomic_store(&newest, wait.event);
     od_wait_park(&wait, od_futex_wait);
     if (od_wait_end(&wait))
@@ -48,7 +47,8 @@ static void park_waiters(int count)
     for (int i = 0; i < count; i++) {
         atomic_store(&newest, NULL);
         threads[i] = start(waiter, (void *)(intptr_t)(i + 1));
-        AWAIT(atomic_load(&newest) && od_is_parked(atomic_load(&newest)));
+        AWAIT(atomic_load(&newest) && od_is_dormant(atomic_load(&newest)) &&
+              is_asleep(atomic_load(&newest_tid)));
     }
 }
 
@@ -98,16 +98,17 @@ static bool act_instead_of_sleeping(void *address, uint32_t expected,
 
 static void signal_holding_mutex(void)
 {
-    lock();
+    own(&mutex);
     od_cond_notify(&cond, false, NULL);
     cr_assert(word_of(&mutex) & OD_CXQ);
     cr_assert_eq(od_counted(OD_UNPARKS), 0, "it would only block on the mutex");
-    unlock();
+    disown(&mutex);
     cr_assert_eq(od_counted(OD_UNPARKS), 1);
 }
 
 Test(cond, a_signal_under_the_mutex_morphs_the_waiter)
 {
+    be_alert();
     struct od_wait wait = begin(NULL);
     while_parked = signal_holding_mutex;
     od_wait_park(&wait, act_instead_of_sleeping);
@@ -116,27 +117,54 @@ Test(cond, a_signal_under_the_mutex_morphs_the_waiter)
     cr_assert_eq(word_of(&mutex) & ~OD_FENCED, OD_LOCKED);
 }
 
-Test(cond, a_broadcast_under_the_mutex_wakes_no_herd)
+Test(cond, a_broadcast_under_the_mutex_wakes_nobody_before_the_unlock)
 {
     park_waiters(4);
-    lock();
+    own(&mutex);
     od_cond_notify(&cond, true, NULL);
     cr_assert(od_wait_set_is_empty(&cond));
     cr_assert_eq(od_counted(OD_UNPARKS), 0);
-    unlock();
+    disown(&mutex);
     join_waiters(4);
     cr_assert_eq(woken, 4);
-    cr_assert_geq(od_counted(OD_MORPHED_WAITERS), 3); /* One may be in its tick. */
+    cr_assert_eq(od_counted(OD_MORPHED_WAITERS), 4);
 }
 
-Test(cond, a_broadcast_without_the_mutex_wakes_a_leader_for_the_rest)
+Test(cond, a_broadcast_without_the_mutex_reaches_every_dormant_waiter)
 {
     park_waiters(4);
     od_cond_notify(&cond, true, NULL);
     join_waiters(4);
     cr_assert_eq(woken, 4);
-    cr_assert_geq(od_counted(OD_MORPHED_WAITERS), 2);
     cr_assert_eq(od_counted(OD_BROADCASTS), 1);
+}
+
+static struct od_wait nested[3];
+static int depth;
+
+static void park_another_or_broadcast(void)
+{
+    if (depth == 3) {
+        od_cond_notify(&cond, true, NULL);
+        return;
+    }
+    struct od_wait *wait = &nested[depth++];
+    *wait = begin(NULL);
+    od_wait_park(wait, act_instead_of_sleeping);
+}
+
+Test(cond, a_broadcast_without_the_mutex_wakes_a_leader_for_the_alert_waiters)
+{
+    stop_clock();
+    be_alert();
+    while_parked = park_another_or_broadcast;
+    while_parked();
+    cr_assert_eq(od_event_state(nested[0].event), OD_NOTIFIED);
+    cr_assert_eq(od_counted(OD_MORPHED_WAITERS), 2);
+    cr_assert_eq(od_counted(OD_UNPARKS), 1);
+    cr_assert(od_wait_end(&nested[0]));
+    od_mutex_unlock(&mutex);
+    cr_assert_eq(od_heir(&mutex), nested[1].event);
 }
 
 Test(cond, a_signal_that_beats_the_timeout_is_not_lost)
@@ -161,8 +189,8 @@ Test(cond, a_signal_passes_over_a_waiter_that_is_leaving)
 Test(cond, a_cancelled_waiter_passes_its_signal_on)
 {
     struct od_wait cancelled = begin(NULL);
-    park_waiters(1);
     od_cond_notify(&cond, false, NULL);
+    park_waiters(1);
     od_wait_cancel(&cancelled);
     cr_assert(od_mutex_is_held(&mutex));
     od_mutex_unlock(&mutex);
@@ -179,14 +207,16 @@ static void *drain(void *unused)
     return unused;
 }
 
-Test(cond, destruction_waits_for_the_last_waiter)
+Test(cond, destruction_waits_until_the_wait_set_has_once_been_empty)
 {
     struct od_wait wait = begin(NULL);
     pthread_t thread = start(drain, NULL);
     for (int i = 0; i < 50; i++)
         nap();
+    AWAIT(atomic_load(&cond.word) & OD_SET_DRAINING);
     cr_assert_not(atomic_load(&drained));
     od_wait_cancel(&wait);
+    od_wait_begin(&wait); /* As a thread that keeps waiting does. */
     join(thread);
 }
 
@@ -210,42 +240,128 @@ static bool tick_until_dormant(void *address, uint32_t expected, const struct od
         cr_assert_lt(++ticks, 10, "an idle waiter should stop waking");
         return true;
     }
-    lock();
+    own(&mutex);
     od_cond_notify(&cond, false, NULL);
-    unlock();
+    cr_assert_not(word_of(&mutex) & OD_CXQ, "a queued thread needs a timer");
+    disown(&mutex);
     return false;
 }
 
-Test(cond, an_idle_waiter_drops_its_timer_and_is_then_woken_instead_of_morphed)
+Test(cond, an_idle_waiter_drops_its_timer_and_is_then_never_queued)
 {
+    be_alert();
     struct od_wait wait = begin(NULL);
     od_wait_park(&wait, tick_until_dormant);
     cr_assert(od_wait_end(&wait));
-    cr_assert_gt(ticks, 0);
-    cr_assert_eq(od_counted(OD_MORPHED_WAITERS), 0);
-    cr_assert_eq(od_counted(OD_UNPARKS), 1);
+    cr_assert_eq(ticks, 1);
 }
 
 static void unlock_as_a_stranger(void *note, bool morphed)
 {
     (void)note;
     cr_assert(morphed);
-    unlock();
+    disown(&mutex);
 }
 
-static void signal_while_a_stranger_unlocks(void)
+Test(cond, a_waiter_moved_to_a_mutex_that_a_stranger_has_unlocked_is_woken)
 {
-    lock();
+    park_waiters(1);
+    own(&mutex);
+    atomic_load(&newest)->note = &cond;
     od_cond_notify(&cond, false, unlock_as_a_stranger);
-    cr_assert_eq(od_counted(OD_UNPARKS), 1, "no unlock is to come");
+    join_waiters(1);
 }
 
-Test(cond, a_waiter_morphed_onto_a_free_mutex_is_woken)
+Test(cond, a_signal_prefers_a_dormant_waiter_to_one_that_it_would_have_to_trust)
 {
-    struct od_wait wait = {.cond = &cond, .mutex = &mutex, .note = &cond};
-    od_mutex_lock(&mutex, NULL);
-    od_wait_begin(&wait);
-    while_parked = signal_while_a_stranger_unlocks;
-    od_wait_park(&wait, act_instead_of_sleeping);
-    cr_assert(od_wait_end(&wait) && od_mutex_is_held(&mutex));
+    struct od_wait frozen = begin(NULL);
+    park_waiters(1);
+    od_cond_notify(&cond, false, NULL);
+    join(threads[0]);
+    cr_assert_eq(od_event_state(frozen.event), OD_WAITING);
+}
+
+Test(cond, a_signal_to_a_dormant_waiter_that_is_not_asleep_wakes_another)
+{
+    atomic_store(&begin(NULL).event->vigil, OD_DORMANT);
+    park_waiters(2);
+    od_cond_notify(&cond, false, NULL);
+    join(threads[0]);
+    cr_assert_str_eq(order, "1");
+    cr_assert_not(atomic_load(&atomic_load(&newest)->nudged), "one is enough");
+    od_cond_notify(&cond, false, NULL);
+    join(threads[1]);
+}
+
+static bool sleep_in_no_time(void *address, uint32_t expected, const struct od_timeout *timeout)
+{
+    (void)address;
+    (void)expected;
+    if (!timeout) {
+        od_cond_notify(&cond, true, NULL);
+        return false;
+    }
+    advance_clock((uint64_t)timeout->time.tv_nsec);
+    return true;
+}
+
+static struct od_wait waits[OD_WATCHERS];
+
+static struct od_wait *signal_with_eight_ahead(const struct od_deadline *deadline)
+{
+    for (int i = 0; i < OD_WATCHERS; i++)
+        waits[i] = begin(deadline);
+    od_cond_notify(&cond, false, NULL);
+    return &waits[OD_WATCHERS - 1];
+}
+
+Test(cond, a_signal_that_is_not_acted_on_is_taken_by_the_ninth_waiter_in_time)
+{
+    stop_clock();
+    struct od_wait *live = signal_with_eight_ahead(NULL);
+    uint64_t signalled_at = od_now();
+    od_wait_park(live, sleep_in_no_time);
+    cr_assert(od_wait_end(live));
+    cr_assert_eq(od_now() - signalled_at, OD_SIGNAL_PATIENCE);
+    cr_assert_eq(od_counted(OD_BROADCASTS), 0, "it never fell dormant");
+    od_mutex_unlock(&mutex);
+    od_wait_park(&waits[1], sleep_in_no_time);
+    cr_assert_eq(od_counted(OD_BROADCASTS), 1, "a signal is taken only once");
+}
+
+Test(cond, a_signal_that_is_acted_on_wakes_nobody_else)
+{
+    stop_clock();
+    struct od_wait *doubter = signal_with_eight_ahead(NULL);
+    cr_assert(od_wait_end(&waits[0]));
+    od_wait_park(doubter, sleep_in_no_time);
+    cr_assert_eq(od_counted(OD_BROADCASTS), 1, "it fell dormant");
+}
+
+Test(cond, a_doubter_that_times_out_takes_the_signal_with_it_as_a_wakeup)
+{
+    struct od_deadline past = {CLOCK_MONOTONIC, 0};
+    cr_assert(od_wait_end(signal_with_eight_ahead(&past)));
+    od_mutex_unlock(&mutex);
+    cr_assert_not(od_wait_end(&waits[1]));
+}
+
+Test(cond, a_copy_has_no_waiters_and_harms_none)
+{
+    struct od_wait listed = begin(NULL), leaver = begin(NULL);
+    od_wait_cancel(&leaver);
+    od_mutex_unlock(&mutex);
+    struct od_wait arrival = begin(NULL);
+    static struct od_cond copy;
+    for (int collides = 0; collides < 2; collides++) {
+        memcpy(&copy, &cond, sizeof copy);
+        if (collides)
+            copy.word = (cond.word & ~OD_SET_SIGNATURE) |
+                        (uint32_t)(od_signature(&copy) << OD_SET_SIGNATURE_SHIFT);
+        cr_assert_not(od_cond_notify(&copy, true, NULL));
+        od_wait_set_drain(&copy);
+    }
+    cr_assert(od_cond_notify(&cond, true, NULL));
+    cr_assert_eq(od_event_state(listed.event), OD_NOTIFIED);
+    cr_assert_eq(od_event_state(arrival.event), OD_NOTIFIED);
 }

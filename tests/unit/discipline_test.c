@@ -33,6 +33,7 @@ static void *contender(void *name)
 /* 1, 2 and 3 queue; 4 and 5 arrive during the first one's turn, and 6 during the second's. */
 static const char *wake_order(enum od_discipline discipline)
 {
+    stop_clock();
     od_config.discipline = discipline;
     od_mutex_lock(&mutex, NULL);
     arrive(1, 3);
@@ -73,13 +74,14 @@ Test(discipline, prepend_puts_each_batch_ahead_in_the_entry_list)
 /* The heir that follows two signalled waiters, when a third is signalled this much later. */
 static int next_heir_after_signal(uint64_t later_ns)
 {
+    stop_clock();
     mutex = (struct od_mutex){0};
     struct od_event *events[3];
     od_mutex_lock(&mutex, NULL);
     for (int i = 0; i < 2; i++)
         (events[i] = queue_phantom(&mutex))->signalled_at = OD_SECOND;
     od_mutex_unlock(&mutex);
-    cr_assert(od_mutex_trylock(&mutex) && od_heir_retire(&mutex, events[0], 0, OD_FENCED));
+    cr_assert(od_mutex_trylock(&mutex) && od_heir_retire(&mutex, events[0], OD_FENCED));
     (events[2] = queue_phantom(&mutex))->signalled_at = later_ns ? OD_SECOND + later_ns : 0;
     od_mutex_unlock(&mutex);
     return od_heir(&mutex) == events[1] ? 2 : od_heir(&mutex) == events[2] ? 3 : 0;

@@ -21,11 +21,12 @@ Test(event, is_aligned_and_found_by_index_in_every_slab)
 {
     for (uint32_t index = 1; index <= 5000; index++) {
         struct od_event *event = od_slab_allocate();
-        if ((uintptr_t)event & ~OD_CXQ || event->index != index || od_event_at(index) != event)
+        if ((uintptr_t)event % 256 || event->index != index || od_event_at(index) != event)
             cr_assert_fail("event %u is at %p", index, (void *)event);
     }
     cr_assert_eq(od_counted(OD_EVENTS_ALLOCATED), 5000);
     cr_assert_null(od_event_at(0));
+    cr_assert_null(od_event_at(5001));
 }
 
 Test(event, a_nested_wait_takes_another_and_the_thread_keeps_both)

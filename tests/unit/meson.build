@@ -1,6 +1,7 @@
-unit_sources = files('cond_test.c', 'counters_test.c', 'discipline_test.c', 'event_test.c',
-                     'options_test.c', 'park_test.c', 'spin_test.c', 'stress_test.c',
-                     'succession_test.c', 'support.c', 'timeout_test.c', 'yield_test.c')
+unit_sources = files('account_test.c', 'cond_test.c', 'counters_test.c', 'discipline_test.c',
+                     'event_test.c', 'options_test.c', 'park_test.c', 'spin_test.c', 'stress_test.c',
+                     'succession_test.c', 'support.c', 'timeout_test.c', 'watch_test.c',
+                     'yield_test.c')
 
 unit_builds = {'ubsan': {'flags': ['-fsanitize=undefined', '-fno-sanitize-recover=all']}}
 if host_machine.cpu_family() == 'x86_64' and cc.get_id() == 'gcc'

@@ -8,8 +8,8 @@
 SUITE(stress);
 
 enum {
-    THREADS = 6,
-    STEPS = 6000,
+    MOST_THREADS = 3 * OD_QUEUE_LIMIT,
+    STEPS = 36000,
     MONITORS = 2
 };
 
@@ -23,6 +23,7 @@ static struct monitor {
 } monitors[MONITORS];
 
 static _Atomic long visits, faults;
+static unsigned crowd = 6;
 
 static unsigned draw(uint64_t *seed, unsigned bound)
 {
@@ -95,7 +96,7 @@ static void return_token(struct monitor *monitor, uint64_t *seed)
 static void *work(void *argument)
 {
     uint64_t seed = (uintptr_t)argument;
-    for (int i = 0; i < STEPS; i++) {
+    for (unsigned i = 0; i < STEPS / crowd; i++) {
         struct monitor *monitor = &monitors[draw(&seed, MONITORS)];
         borrow_token(monitor, &seed);
         if (draw(&seed, 200) == 0)
@@ -105,17 +106,16 @@ static void *work(void *argument)
     return NULL;
 }
 
-static void stress(enum od_discipline discipline, uint64_t spin_ns, uint64_t fairness_ns,
-                   uint64_t frozen_ns)
+static void stress(enum od_discipline discipline, uint64_t spin_ns, uint64_t fairness_ns)
 {
-    od_config = (struct od_config){discipline, spin_ns, fairness_ns, frozen_ns, false};
+    od_config = (struct od_config){discipline, spin_ns, fairness_ns, false};
     od_shim_mutex_init_kind(&monitors[1].mutex, PTHREAD_MUTEX_ERRORCHECK_NP);
     monitors[0].tokens = 1;
     monitors[1].tokens = 2;
-    pthread_t threads[THREADS];
-    for (uintptr_t i = 0; i < THREADS; i++)
+    pthread_t threads[MOST_THREADS];
+    for (uintptr_t i = 0; i < crowd; i++)
         threads[i] = start(work, (void *)(100 * (uintptr_t)discipline + i));
-    for (int i = 0; i < THREADS; i++)
+    for (unsigned i = 0; i < crowd; i++)
         join(threads[i]);
 
     cr_assert_eq(atomic_load(&faults), 0);
@@ -124,6 +124,7 @@ static void stress(enum od_discipline discipline, uint64_t spin_ns, uint64_t fai
     cr_assert_eq(od_counted(OD_EVENTS_IN_USE), 0);
     for (int i = 0; i < MONITORS; i++) {
         cr_assert_eq(monitors[i].tokens, i + 1);
+        pass_through(od_as_mutex(&monitors[i].mutex)); /* It clears the bits that may be false. */
         cr_assert(is_idle(od_as_mutex(&monitors[i].mutex)));
         cr_assert(od_wait_set_is_empty(od_as_cond(&monitors[i].cond)));
         cr_assert_eq(od_shim_mutex_destroy(&monitors[i].mutex), 0);
@@ -133,25 +134,31 @@ static void stress(enum od_discipline discipline, uint64_t spin_ns, uint64_t fai
 Test(stress, fifo_on_defaults)
 {
     struct od_config defaults = OD_CONFIG_DEFAULT;
-    stress(OD_FIFO, defaults.spin_ns, defaults.fairness_ns, defaults.frozen_ns);
+    stress(OD_FIFO, defaults.spin_ns, defaults.fairness_ns);
 }
 
 Test(stress, lifo_without_spinning)
 {
-    stress(OD_LIFO, 0, OD_NEVER, OD_NEVER);
+    stress(OD_LIFO, 0, OD_NEVER);
 }
 
 Test(stress, newest_always_handing_off)
 {
-    stress(OD_NEWEST, 2000, 0, OD_NEVER);
+    stress(OD_NEWEST, 2000, 0);
 }
 
-Test(stress, append_deposing_at_every_chance)
+Test(stress, append_handing_off_without_spinning)
 {
-    stress(OD_APPEND, 2000, 0, 0);
+    stress(OD_APPEND, 0, 0);
 }
 
 Test(stress, prepend_with_short_limits)
 {
-    stress(OD_PREPEND, 0, 20000, 50000);
+    stress(OD_PREPEND, 0, 20000);
+}
+
+Test(stress, more_threads_than_the_queue_holds)
+{
+    crowd = MOST_THREADS;
+    stress(OD_FIFO, 0, 20000);
 }

@@ -1,6 +1,6 @@
 /* Who is woken at an unlock, and when. Phantom waiters make every step certain. */
-#include "core/mutex/saturation.h"
-#include "core/mutex/waiter.h"
+#include <string.h>
+
 #include "tests/unit/support.h"
 
 SUITE(succession);
@@ -27,6 +27,7 @@ static void cycle(int times)
 
 static struct od_event *hold_with_waiter(void)
 {
+    stop_clock();
     od_mutex_lock(&mutex, NULL);
     return queue_phantom(&mutex);
 }
@@ -36,7 +37,7 @@ Test(succession, an_uncontended_mutex_stays_zero_and_counts_nothing)
     od_mutex_lock(&mutex, NULL);
     cycle(600);
     od_mutex_unlock(&mutex);
-    cr_assert_eq(word_of(&mutex), 0);
+    cr_assert_eq(atomic_load(&mutex.word), 0);
     for (enum od_counter counter = 0; counter < OD_COUNTER_COUNT; counter++)
         cr_assert_eq(od_counted(counter), 0);
 }
@@ -100,7 +101,7 @@ Test(succession, the_owner_reserves_the_mutex_for_an_heir_that_cannot_ask)
 {
     struct od_event *waiter = hold_with_waiter();
     cycle(1);
-    od_note_saturation(&mutex);
+    od_note_saturation(&mutex.traffic);
     od_config.fairness_ns = 0;
     int releases = 0;
     do
@@ -143,78 +144,12 @@ Test(succession, trylock_overrides_a_reservation)
 Test(succession, a_reservation_lapses_if_the_heir_does_not_come)
 {
     reserve_for_phantom();
-    cr_assert(od_mutex_lock(&mutex, NULL));
-    cr_assert_not(word_of(&mutex) & (OD_CXQ | OD_ENTRIES));
-}
-
-Test(succession, a_frozen_heir_is_deposed_and_the_queue_served)
-{
-    od_config.frozen_ns = OD_MILLISECOND;
-    struct od_event *frozen = hold_with_waiter();
     pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
-    od_mutex_unlock(&mutex);
-    join(thread);
-    cr_assert_eq(od_event_state(frozen), OD_IDLE);
-    cr_assert(is_idle(&mutex));
-}
-
-Test(succession, a_queued_thread_reports_a_frozen_heir_to_an_owner_that_seldom_unlocks)
-{
-    od_config.frozen_ns = OD_MILLISECOND;
-    struct od_event *frozen = hold_with_waiter();
-    cycle(1);
-    pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
-    AWAIT(word_of(&mutex) & OD_OVERDUE);
-    od_mutex_unlock(&mutex);
-    cr_assert_eq(od_event_state(frozen), OD_IDLE);
-    join(thread);
-}
-
-Test(succession, a_queued_thread_does_not_poll_while_the_heir_is_on_its_way)
-{
-    uint64_t began = od_now();
-    hold_with_waiter();
-    pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
-    od_mutex_unlock(&mutex);
-    od_futex_sleep(od_futex_wait, OD_TICK + 100 * OD_MILLISECOND);
-    /* Thousands of threads that did would leave the heir no processor. */
-    uint64_t rechecks = od_counted(OD_RESPONSIBLE_RECHECKS);
-    cr_assert_leq(rechecks, (od_now() - began) / OD_TICK);
-    pthread_detach(thread);
-}
-
-Test(succession, a_frozen_spinner_does_not_strand_the_queue)
-{
-    od_mutex_lock(&mutex, NULL);
-    pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
-    od_word_change(&mutex, 0, OD_ONE_SPINNER);
-    od_mutex_unlock(&mutex);
+    AWAIT(od_counted(OD_RESPONSIBLE_RECHECKS) > 1);
+    cr_assert_eq(word_of(&mutex) & OD_LOCK_BYTE, OD_RESERVED);
+    advance_clock(OD_GRACE);
     join(thread);
     cr_assert(is_idle(&mutex));
-}
-
-Test(succession, the_responsible_waiter_recovers_from_a_missed_unlock)
-{
-    od_mutex_lock(&mutex, NULL);
-    pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
-    AWAIT(od_counted(OD_RESPONSIBLE_RECHECKS) > 0);
-    atomic_store(&mutex.lock_byte, 0); /* The store of an owner that looked before it queued. */
-    join(thread);
-    cr_assert_eq(od_counted(OD_UNPARKS), 0);
-    cr_assert(is_idle(&mutex));
-}
-
-Test(succession, a_waiter_that_is_responsible_again_starts_with_the_shortest_timer)
-{
-    od_mutex_lock(&mutex, NULL);
-    struct od_waiter waiter = {.mutex = &mutex, .responsible = true, .timer_ns = OD_TICK};
-    waiter.event = queue_phantom(&mutex);
-    cycle(1);
-    take_permit(waiter.event);
-    struct od_deadline deadline = after(5 * OD_MILLISECOND);
-    waiter.deadline = &deadline;
-    cr_assert_eq(od_waiter_wait(&waiter), OD_TIMED_OUT);
-    cr_assert_lt(waiter.timer_ns, OD_TICK);
 }
 
 Test(succession, a_thread_stalled_under_the_guard_keeps_nobody_from_the_mutex)
@@ -243,4 +178,28 @@ Test(succession, a_forked_child_forgets_the_queue_and_keeps_the_lock)
     od_mutex_unlock(&mutex);
     cr_assert(is_heir(native));
     cr_assert_not(word_of(&mutex) & OD_ENTRIES);
+}
+
+Test(succession, a_copy_of_a_contended_mutex_has_no_waiters_and_harms_none)
+{
+    struct od_event *first = hold_with_waiter();
+    struct od_event *second = queue_phantom(&mutex);
+    cycle(1);
+    struct od_event *third = queue_phantom(&mutex);
+    od_word_change(&mutex, 0, OD_ASLEEP | OD_FENCED);
+    static struct od_mutex copy;
+    for (int collides = 0; collides < 2; collides++) {
+        memcpy(&copy, &mutex, sizeof copy);
+        if (collides)
+            copy.word = word_of(&mutex) | (uint64_t)od_signature(&copy) << OD_SIGNATURE_SHIFT;
+        od_mutex_unlock(&copy);
+        pass_through(&copy);
+        od_mutex_lock(&copy, NULL);
+        pthread_t thread = start_blocked(&copy, pass_through, &copy);
+        od_mutex_unlock(&copy);
+        join(thread);
+        cr_assert(is_idle(&copy));
+        cr_assert(is_heir(first) && od_event_home(second) == &mutex && second->prev);
+        cr_assert(od_event_state(third) == OD_QUEUED && od_event_home(third) == &mutex);
+    }
 }

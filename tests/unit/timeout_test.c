@@ -26,7 +26,7 @@ static pthread_t start_timed(struct od_event **event)
 {
     od_clock_use(jumping_clock);
     pthread_t thread = start_blocked(&mutex, try_for_an_hour, NULL);
-    *event = (struct od_event *)(word_of(&mutex) & OD_CXQ);
+    *event = od_event_at(od_word_cxq(word_of(&mutex)));
     return thread;
 }
 
@@ -96,15 +96,20 @@ Test(timeout, an_heir_that_leaves_makes_way_for_the_next)
     cr_assert(od_word_has_awake_heir(word_of(&mutex)));
 }
 
-Test(timeout, a_responsible_waiter_passes_its_duty_on)
+Test(timeout, with_the_guard_busy_an_heir_resigns)
 {
     od_mutex_lock(&mutex, NULL);
     struct od_event *event;
     pthread_t timed = start_timed(&event);
-    struct od_event *next = queue_phantom(&mutex);
+    appoint_while_held();
+    AWAIT(word_of(&mutex) & OD_ASLEEP);
+    cr_assert(od_guard_try(&mutex));
     expire(timed, event);
-    cr_assert_eq(od_event_state(next), od_heir_of(&mutex), "an unlock may yet miss it");
-    cr_assert_not(word_of(&mutex) & (OD_FENCED | OD_ASLEEP));
+    cr_assert_eq(od_event_state(event), od_resigned_from(&mutex));
+    od_guard_drop(&mutex, OD_KEEP);
+    od_mutex_unlock(&mutex);
+    cr_assert(is_idle(&mutex));
+    cr_assert_eq(od_event_take(), event);
 }
 
 Test(timeout, with_the_guard_busy_the_event_is_abandoned_and_then_swept)
@@ -116,6 +121,7 @@ Test(timeout, with_the_guard_busy_the_event_is_abandoned_and_then_swept)
     expire(timed, event);
     cr_assert_eq(od_event_state(event), OD_ABANDONED);
     od_guard_drop(&mutex, OD_KEEP);
-    cr_assert_eq(word_of(&mutex), OD_LOCKED);
+    od_mutex_unlock(&mutex);
+    cr_assert(is_idle(&mutex));
     cr_assert_eq(od_event_take(), event);
 }
