@@ -19,6 +19,7 @@ void od_wait_begin(struct od_wait *wait)
         event->note = wait->note;
         atomic_store_explicit(&event->cond, wait->cond, memory_order_relaxed);
         atomic_store_explicit(&event->nudged, false, memory_order_relaxed);
+        atomic_store_explicit(&event->passed_at, 0, memory_order_relaxed);
         atomic_store_explicit(&event->vigil, OD_ALERT, memory_order_relaxed);
         od_wait_set_join(wait->cond, event);
     }
@@ -75,7 +76,9 @@ void od_wait_park(struct od_wait *wait, od_sleep_fn *sleep)
         uint64_t timer_ns = alert_ns;
         if (!timer_ns)
             timer_ns = become_dormant(event) ? OD_NEVER : OD_WATCH_PERIOD;
-        if (od_park(event, timer_ns, wait->deadline, sleep))
+        /* Frequent signal handlers would keep the timer from ever running out. */
+        if (od_park(event, timer_ns, wait->deadline, sleep) ||
+            (must_wait(event) && od_is_doubting(event)))
             alert_ns = look_around(wait);
     }
     od_note_wait(event, od_now());
@@ -122,6 +125,9 @@ bool od_wait_end(struct od_wait *wait)
         !signalled && od_time_left(wait->deadline) == 0 && !has_anothers_signal(wait->event);
     if (timed_out)
         od_count(OD_TIMEOUTS);
+    /* One return cannot stand for two signals. */
+    if (signalled && !wait->event->broadcast && atomic_load(&wait->event->nudged))
+        od_nudge_waiters(wait->cond, false);
     retake_mutex(wait, signalled);
     return !timed_out;
 }

@@ -32,8 +32,7 @@ static uint64_t overflow_timer(struct od_waiter *waiter, uint64_t *word)
         return OD_NEVER;
     bool is_watched = od_word_length(*word) >= OD_WATCHERS && !is_late &&
                       (*word & (OD_LOCKED | OD_GUARD | OD_UNSURE)) == OD_LOCKED;
-    uint64_t timer_ns = od_watch_begin(waiter, *word);
-    return is_watched && waiter->has_slept && od_word_has_awake_heir(*word) ? OD_NEVER : timer_ns;
+    return is_watched && waiter->has_slept ? OD_NEVER : od_watch_begin(waiter, *word);
 }
 
 /* True if it was called. */
@@ -44,10 +43,10 @@ static bool sleep_in_overflow(struct od_waiter *waiter, uint64_t word)
         return false;
     enum od_sleep_end end =
         od_park_at(od_overflow_futex(waiter->mutex), (uint32_t)word, timer_ns, waiter->deadline);
-    if (end == OD_DISTURBED)
-        waiter->has_watched = false;
-    else
+    if (end != OD_DISTURBED)
         od_watch_end(waiter, end == OD_EXPIRED);
+    else if (timer_ns != OD_NEVER)
+        waiter->has_watched = false;
     return end == OD_WOKEN;
 }
 
@@ -63,7 +62,7 @@ static enum od_outcome enter(struct od_waiter *waiter)
                 return OD_ACQUIRED;
             continue;
         }
-        if (od_take_over(mutex, &word))
+        if (od_take_over(waiter, &word))
             return OD_ACQUIRED;
         if (!(word & OD_LOCK_BYTE))
             continue;

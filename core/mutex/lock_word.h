@@ -16,7 +16,7 @@
  *   OVERFLOW   Threads that the queue had no room for may be asleep. Safe to set falsely. Whoever
  *              clears it calls some of them, and a thread that was called sets it again.
  *   UNSURE     FENCED may have been set too late for the unlock under way. Safe to set falsely.
- *              Whoever sleeps meanwhile is *responsible*, and must keep a timer.
+ *              Whoever sleeps meanwhile is *responsible*: it keeps a timer until it has made sure.
  *   FENCED     Unlock must use a CAS and look at the word. Safe to set falsely.
  *   HEIR       There is an heir. Set only under the guard.
  *   ASLEEP     The heir will not look again unless woken. Safe to set falsely. Cleared only by
@@ -26,9 +26,10 @@
  *   GUARD      A thread is changing the lists or the heir. Nobody waits for it: they leave their
  *              work in the word, and its holder does that work before it lets go.
  *   SWEEP      An event is abandoned or resigned. Safe to set falsely.
- *   DOZING     Threads with no timer wait for the next release, which wakes them all. Set only
- *              while LOCKED and FENCED, and not UNSURE.
- *   RELAY      The owner was called from the overflow, as were others. Safe if unset.
+ *   DOZING     Threads with no timer wait for the next release, which wakes them all. Safe to
+ *              set falsely. Never set without FENCED.
+ *   RELAY      The owner was called from the overflow, and one call replaces it: the others that
+ *              were called with it are watchers too. Safe if unset.
  *   SPINNERS   How many threads have promised to take the mutex or to queue. Safe if too low.
  *   LENGTH     How many events are queued or heir. Safe if too low.
  *   SIGNATURE  Says whose threads the other fields speak of; see od_signature.

@@ -65,17 +65,6 @@ struct od_event *od_queue_pop(struct od_mutex *mutex)
     return event;
 }
 
-bool od_queue_remove(struct od_mutex *mutex, struct od_event *event)
-{
-    if (!event->prev)
-        drain_cxq(mutex);
-    if (!event->prev)
-        return false;
-    od_ring_remove(&mutex->entries, event);
-    od_queue_shorten(mutex, 0, 0);
-    return true;
-}
-
 static bool is_abandoned(struct od_event *event)
 {
     return od_event_state(event) == OD_ABANDONED;

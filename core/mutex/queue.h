@@ -15,9 +15,6 @@ void od_queue_shorten(struct od_mutex *mutex, uint64_t clear, uint64_t set);
 /* Unlinks the event that the discipline serves next, if there is one. It still counts as queued. */
 struct od_event *od_queue_pop(struct od_mutex *mutex);
 
-/* False if the event is not in the queue: a signaller has yet to push it. */
-bool od_queue_remove(struct od_mutex *mutex, struct od_event *event);
-
 /* Recycles every abandoned event. */
 void od_queue_sweep(struct od_mutex *mutex);
 

@@ -43,13 +43,13 @@ void od_sleepers_stand_in(struct od_mutex *mutex, struct od_event *heir, uint64_
         od_unpark_at(od_overflow_futex(mutex), OD_WATCHERS);
 }
 
+/* Another thread may unlock a normal mutex, and then no unlock is to come. */
 void od_sleepers_admit(struct od_mutex *mutex)
 {
-    uint64_t word = od_word_load(mutex);
-    /* Another thread may unlock a normal mutex, and then no unlock is to come. */
-    while ((word & OD_LOCKED) &&
-           atomic_load_explicit(&mutex->owner, memory_order_relaxed) == od_self.tid)
-        if (od_word_swap(mutex, &word, (word & ~OD_UNSURE) | OD_FENCED | OD_DOZING))
-            return;
-    od_unpark_all_at(od_dozers_futex(mutex));
+    uint64_t word = od_word_change(mutex, 0, OD_FENCED | OD_DOZING);
+    if (!(word & OD_LOCKED) ||
+        atomic_load_explicit(&mutex->owner, memory_order_relaxed) != od_self.tid) {
+        od_word_change(mutex, 0, OD_UNSURE);
+        od_unpark_all_at(od_dozers_futex(mutex));
+    }
 }

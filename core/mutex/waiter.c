@@ -33,17 +33,14 @@ static enum od_outcome leave(struct od_waiter *waiter, enum od_outcome outcome)
 {
     struct od_mutex *mutex = waiter->mutex;
     struct od_event *event = waiter->event;
-    bool guarded = od_guard_try(mutex);
-    uint64_t fence = outcome == OD_ACQUIRED ? OD_FENCED : 0;
-    if (guarded && od_event_state(event) == OD_QUEUED && od_queue_remove(mutex, event)) {
-        od_event_set(event, OD_IDLE);
-    } else if (od_event_move(event, OD_QUEUED, OD_ABANDONED) ||
-               (!((guarded || fence) && od_heir_retire(mutex, event, fence)) &&
-                od_event_move(event, od_heir_of(mutex), od_resigned_from(mutex)))) {
+    if (od_event_move(event, OD_QUEUED, OD_ABANDONED) ||
+        (!(outcome == OD_ACQUIRED && od_heir_retire(mutex, event, OD_FENCED)) &&
+         od_event_move(event, od_heir_of(mutex), od_resigned_from(mutex)))) {
         waiter->event = NULL;
-        od_word_change(mutex, 0, OD_SWEEP);
+        /* Until the sweep it counts as a watcher, so the overflow must not rely on the count. */
+        od_word_change(mutex, 0, OD_SWEEP | OD_FENCED | OD_UNSURE);
     }
-    if (guarded || od_guard_try(mutex))
+    if (od_guard_try(mutex))
         od_guard_drop(mutex, OD_KEEP);
     /* Another takes its place among the watchers. */
     if (outcome == OD_TIMED_OUT && (od_word_load(mutex) & OD_OVERFLOW))
@@ -151,7 +148,7 @@ enum od_outcome od_waiter_wait(struct od_waiter *waiter)
     if (!(od_word_load(mutex) & (OD_HEIR | OD_ENTRIES)))
         od_spin_for_appointment(&mutex->traffic, waiter->event);
     for (uint64_t word; word = look_again(mutex), od_event_state(waiter->event) == OD_QUEUED;) {
-        if (od_take_over(mutex, &word))
+        if (od_take_over(waiter, &word))
             return leave(waiter, OD_ACQUIRED);
         if (od_time_left(waiter->deadline) == 0)
             return time_out(waiter);

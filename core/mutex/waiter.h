@@ -13,7 +13,9 @@ struct od_waiter {
     bool has_slept;
     bool has_dozed; /* That was its last sleep. */
 
-    /* Its last sleep lasted a whole period, and began with the word FENCED and this count. */
+    uint64_t defers_until; /* To heirs. Zero until it has first left a free mutex to one. */
+
+    /* Its last timed sleep lasted a whole period, and began with the word FENCED and this count. */
     bool has_watched;
     uint16_t releases;
 };

@@ -4,16 +4,22 @@
 #include "core/policy/fairness.h"
 #include "core/thread/counters.h"
 
-static uint64_t grace_left(struct od_mutex *mutex, uint64_t word)
+/* Each heir has a grace, but a run of frozen ones does not add up. */
+static uint64_t grace_left(struct od_waiter *waiter, uint64_t word)
 {
     if (!od_word_has_awake_heir(word))
         return 0;
-    return od_grace_left(od_heir(mutex), word & OD_RESERVED, od_now());
+    uint64_t now = od_now();
+    if (!waiter->defers_until)
+        waiter->defers_until = now + OD_WATCH_PERIOD;
+    return od_min(od_grace_left(od_heir(waiter->mutex), word & OD_RESERVED, now),
+                  od_elapsed(now, waiter->defers_until));
 }
 
-bool od_take_over(struct od_mutex *mutex, uint64_t *word)
+bool od_take_over(struct od_waiter *waiter, uint64_t *word)
 {
-    while (!(*word & OD_LOCKED) && grace_left(mutex, *word) == 0) {
+    struct od_mutex *mutex = waiter->mutex;
+    while (!(*word & OD_LOCKED) && grace_left(waiter, *word) == 0) {
         uint64_t next = (od_word_locked(*word) & ~OD_SPINNERS) | OD_FENCED;
         if (od_word_swap(mutex, word, next | (*word & OD_HEIR ? OD_OVERDUE : 0)))
             return true;
@@ -34,31 +40,43 @@ bool od_challenge_heir(struct od_mutex *mutex, uint64_t *word)
     return false;
 }
 
+static bool is_held_and_fenced(struct od_mutex *mutex, uint64_t word)
+{
+    return !(~word & (OD_LOCKED | OD_FENCED)) &&
+           atomic_load_explicit(&mutex->owner, memory_order_acquire) > 0;
+}
+
 /*
  * An unlock clears the owner before it looks for FENCED, and no store stays in a buffer for a whole
- * period. So if an owner is still named a period after FENCED was set, its unlock will see it.
+ * period. So if one hold has lasted a period since FENCED was set, its unlock will see that.
+ */
+static bool is_quiet(const struct od_waiter *waiter, uint64_t word)
+{
+    return waiter->has_watched && is_held_and_fenced(waiter->mutex, word) &&
+           od_releases(&waiter->mutex->traffic) == waiter->releases;
+}
+
+/* The look that counts is the one after DOZING is set, as the word may have changed and come back.
  */
 bool od_may_doze(struct od_waiter *waiter, uint64_t *word)
 {
-    struct od_mutex *mutex = waiter->mutex;
     while (!(*word & OD_DOZING)) {
-        if (!waiter->has_watched || (~*word & (OD_LOCKED | OD_FENCED)) ||
-            od_releases(&mutex->traffic) != waiter->releases ||
-            ((*word & OD_UNSURE) && atomic_load_explicit(&mutex->owner, memory_order_relaxed) <= 0))
+        if (!is_quiet(waiter, *word))
             return false;
-        uint64_t next = (*word & ~OD_UNSURE) | OD_DOZING;
-        if (od_word_swap(mutex, word, next))
-            *word = next;
+        if (od_word_swap(waiter->mutex, word, *word | OD_DOZING))
+            *word |= OD_DOZING;
     }
-    waiter->has_watched = false;
+    if ((*word & (OD_LOCKED | OD_UNSURE)) != OD_LOCKED && !is_quiet(waiter, *word))
+        return false;
+    waiter->defers_until = 0;
     return true;
 }
 
 uint64_t od_watch_begin(struct od_waiter *waiter, uint64_t word)
 {
-    waiter->has_watched = !(~word & (OD_LOCKED | OD_FENCED));
     waiter->releases = od_releases(&waiter->mutex->traffic);
-    return word & OD_LOCKED ? OD_WATCH_PERIOD : grace_left(waiter->mutex, word);
+    waiter->has_watched = is_held_and_fenced(waiter->mutex, word);
+    return word & OD_LOCKED ? OD_WATCH_PERIOD : grace_left(waiter, word);
 }
 
 void od_watch_end(struct od_waiter *waiter, bool expired)

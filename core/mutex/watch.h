@@ -8,7 +8,7 @@
  * Takes a mutex that is not locked if nobody else will: an unlock has missed this waiter, or the
  * heir or a spinner has not come. Its own unlock then looks into that.
  */
-bool od_take_over(struct od_mutex *mutex, uint64_t *word);
+bool od_take_over(struct od_waiter *waiter, uint64_t *word);
 
 /* Asks the owner to judge an heir that is late. True if it is. */
 bool od_challenge_heir(struct od_mutex *mutex, uint64_t *word);

@@ -17,11 +17,11 @@
  *   CLAIMED    Off the wait set, in a signaller's hands, who makes it NOTIFIED or QUEUED.
  *   NOTIFIED   Signalled, on no list; its thread takes the mutex as a newcomer would.
  *   QUEUED     On the cxq or the entry list, or about to be put there by a signaller. The guard's
- *              holder makes it heir; its own thread, IDLE (under the guard) or ABANDONED.
- *   ABANDONED  Its thread has gone without unlinking it. Whoever unlinks it recycles it.
+ *              holder makes it heir; its own thread, ABANDONED.
+ *   ABANDONED  Its thread has no more use for it. Whoever unlinks it recycles it.
  *   (heir)     The address of the mutex, so that an old pointer to the event cannot be taken for
  *              another mutex's heir. The mutex's owner or the guard's holder makes it IDLE, and
- *              clears the HEIR bit. Its own thread, if it is neither, makes it resigned.
+ *              clears the HEIR bit. Its own thread, if it is not the owner, makes it resigned.
  *   (resigned) That address plus one: an heir that is abandoned.
  */
 enum {
@@ -75,6 +75,7 @@ struct od_event {
 
     struct od_cond *_Atomic cond;  /* Of its last wait. */
     _Atomic uint64_t signalled_at; /* Of a signal given on trust, until it has been acted on. */
+    _Atomic uint64_t passed_at;    /* When a signal first passed it in this wait, or zero. */
 
     /* These steer policy only, so a stale write is harmless. */
     _Atomic uint64_t since;     /* When it was appointed, or last offered the mutex. */
