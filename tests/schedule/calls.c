@@ -5,6 +5,7 @@
 #include "core/mutex/mutex.h"
 #include "core/thread/counters.h"
 #include "tests/schedule/dice.h"
+#include "tests/schedule/progress.h"
 #include "tests/schedule/scheduler.h"
 #include "tests/schedule/system.h"
 
@@ -43,6 +44,12 @@ void dawdle(void)
         sim_step();
 }
 
+void sleep_until(uint64_t time)
+{
+    while (sim_now < time)
+        od_futex_sleep(od_futex_wait, time - sim_now);
+}
+
 /* Past, near, or so far that to reach it is to have lost a wakeup. */
 static struct od_deadline any_deadline(bool may_be_far)
 {
@@ -54,6 +61,7 @@ static struct od_deadline any_deadline(bool may_be_far)
 static void own(struct od_mutex *mutex)
 {
     SIM_TRACE("OWNS %p", (void *)mutex);
+    progress_note((struct call){0});
     sim_check(world_holder(mutex) == sim_current, "mutual exclusion is broken");
     atomic_store_explicit(&mutex->owner, od_self.tid, memory_order_relaxed);
 }
@@ -62,11 +70,14 @@ static void disown(struct od_mutex *mutex)
 {
     atomic_store_explicit(&mutex->owner, 0, memory_order_relaxed);
     sim_check(world_holder(mutex) == sim_current, "the owner has lost the mutex");
+    world_begin_unlock(mutex);
+    progress_note((struct call){.kind = WAKING});
 }
 
 void lock(struct od_mutex *mutex)
 {
     SIM_TRACE("LOCK");
+    progress_note((struct call){.kind = LOCKING, .mutex = mutex});
     sim_check(od_mutex_lock(mutex, NULL), "a lock without a deadline failed");
     own(mutex);
 }
@@ -76,6 +87,7 @@ void unlock(struct od_mutex *mutex)
     SIM_TRACE("UNLOCK");
     disown(mutex);
     od_mutex_unlock(mutex);
+    progress_note((struct call){0});
 }
 
 static bool trylock(struct od_mutex *mutex)
@@ -92,8 +104,10 @@ static bool timed_lock(struct od_mutex *mutex, bool may_be_far)
 {
     SIM_TRACE("TIMED LOCK");
     struct od_deadline deadline = any_deadline(may_be_far);
+    progress_note((struct call){.kind = LOCKING, .mutex = mutex});
     if (od_mutex_lock(mutex, &deadline))
         return true;
+    progress_note((struct call){0});
     sim_check(od_time_left(&deadline) == 0, "a timed lock gave up early");
     return false;
 }
@@ -132,22 +146,25 @@ static bool sleep_cancellably(void *address, uint32_t expected, const struct od_
 {
     system_enter_kernel();
     test_cancel();
-    bool timed_out = system_futex_wait(address, expected, timeout);
+    bool timed_out = system_futex_block(address, expected, timeout) == OD_EXPIRED;
     sim_step();
     test_cancel();
     return timed_out;
 }
 
-static enum wait_result await(struct od_wait *wait)
+static enum wait_result await(struct od_wait *wait, struct od_mutex *mutex)
 {
+    progress_note((struct call){.kind = WAITING, .mutex = mutex, .event = wait->event});
     if (_setjmp(callers[sim_current].cleanup)) {
         SIM_TRACE("CANCELLED");
+        progress_note((struct call){.kind = RELOCKING, .mutex = mutex, .event = wait->event});
         od_wait_cancel(wait);
         return CANCELLED;
     }
     if (!od_wait_spin(wait))
         od_wait_park(wait, sleep_cancellably);
     bool signalled = wait->event && od_event_state(wait->event) != OD_WAITING;
+    progress_note((struct call){.kind = RELOCKING, .mutex = mutex, .event = wait->event});
     if (od_wait_end(wait))
         return signalled ? SIGNALLED : WOKEN;
     sim_check(wait->deadline && od_time_left(wait->deadline) == 0, "a wait timed out early");
@@ -166,7 +183,7 @@ enum wait_result wait_on(struct od_cond *cond, struct od_mutex *mutex, bool time
     od_wait_begin(&wait);
     if (foreign)
         od_mutex_unlock(mutex);
-    enum wait_result result = await(&wait);
+    enum wait_result result = await(&wait, mutex);
     if (foreign)
         od_mutex_lock(mutex, NULL);
     own(mutex);
@@ -176,8 +193,10 @@ enum wait_result wait_on(struct od_cond *cond, struct od_mutex *mutex, bool time
 void notify(struct od_cond *cond, bool all)
 {
     SIM_TRACE("%s", all ? "BROADCAST" : "SIGNAL");
+    progress_note((struct call){.kind = WAKING});
     if (!od_wait_set_is_empty(cond))
         od_cond_notify(cond, all, NULL);
+    progress_note((struct call){0});
 }
 
 void unlock_and_notify(struct od_mutex *mutex, struct od_cond *cond, bool all)
@@ -204,9 +223,4 @@ void destroy_cond(struct od_cond *cond)
     if (!od_wait_set_is_empty(cond))
         od_wait_set_drain(cond);
     world_destroy(cond);
-}
-
-bool holds_no_mutex(int thread)
-{
-    return world_holder(world_mutex[0]) != thread && world_holder(world_mutex[1]) != thread;
 }

@@ -10,6 +10,8 @@ int spawn(void (*body)(void));
 /* Passes no time, a little or a lot. */
 void dawdle(void);
 
+void sleep_until(uint64_t time);
+
 void lock(struct od_mutex *mutex);
 void unlock(struct od_mutex *mutex);
 
@@ -39,7 +41,5 @@ void unlock_and_notify(struct od_mutex *mutex, struct od_cond *cond, bool all);
 void cancel(int thread);
 
 void destroy_cond(struct od_cond *cond);
-
-bool holds_no_mutex(int thread);
 
 #endif

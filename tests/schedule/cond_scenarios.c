@@ -13,7 +13,7 @@ TestSuite(cond);
 #define COND world_cond[0]
 
 enum {
-    WAITING = REACHES(OD_MORPHED_WAITERS) | REACHES(OD_TIMEOUTS) | REACHES(OD_UNPARKS)
+    WAITS = REACHES(OD_MORPHED_WAITERS) | REACHES(OD_TIMEOUTS) | REACHES(OD_UNPARKS)
 };
 
 /* Guarded by the mutex. */
@@ -72,20 +72,19 @@ static void signals(void)
 
 Test(cond, signals)
 {
-    explore(signals, 20000, WAITING | REACHES(OD_SIGNALS));
+    explore(signals, 20000, WAITS | REACHES(OD_SIGNALS));
 }
 
-/* Only waiters on the condvar may have the ticks, so it first lets the mutex come to rest. */
 static void produce_late(void)
 {
-    for (uint64_t until = sim_now + OD_SECOND / 4; sim_now < until;)
-        sim_sleep(NULL, until);
-    sim_check(!od_mutex_has_waiters(MUTEX), "lost wakeup: a thread is queued for an idle mutex");
-    sim_idle(ONE_OF(1, 1, 1, 2) * OD_SECOND);
+    sleep_until(ONE_OF(1, 1, 2, 4) * OD_WATCH_PERIOD);
+    /* Together with the next timer. */
+    if (sim_next_alarm() <= sim_now + OD_WATCH_PERIOD)
+        sleep_until(sim_next_alarm());
     produce();
 }
 
-/* The signals come as a waiter gives up its tick, or after all have. */
+/* The signals come as a waiter gives up its timer, or after all have. */
 static void dormant_waiters(void)
 {
     spawn_consumers(4);
@@ -94,7 +93,7 @@ static void dormant_waiters(void)
 
 Test(cond, dormant_waiters)
 {
-    explore(dormant_waiters, 10000, WAITING);
+    explore(dormant_waiters, 10000, WAITS);
 }
 
 /* Takes no token, so it passes on a signal that it is told of. The core must pass on any other. */
@@ -123,7 +122,7 @@ static void timeout_takes_no_signal(void)
 
 Test(cond, timeout_takes_no_signal)
 {
-    explore(timeout_takes_no_signal, 15000, WAITING);
+    explore(timeout_takes_no_signal, 15000, WAITS);
 }
 
 static void stand_by_until_cancelled(void)
@@ -148,7 +147,7 @@ static void cancel_takes_no_signal(void)
 
 Test(cond, cancel_takes_no_signal)
 {
-    explore(cancel_takes_no_signal, 15000, WAITING);
+    explore(cancel_takes_no_signal, 15000, WAITS);
 }
 
 static void meet(void)
@@ -188,7 +187,7 @@ static void barrier(void)
 
 Test(cond, barrier)
 {
-    explore(barrier, 8000, WAITING | REACHES(OD_BROADCASTS));
+    explore(barrier, 8000, WAITS | REACHES(OD_BROADCASTS));
 }
 
 static void leave_mutex(void)
@@ -255,22 +254,5 @@ static void destroy_after_broadcast(void)
 
 Test(cond, destroy_after_broadcast)
 {
-    explore(destroy_after_broadcast, 20000, WAITING);
-}
-
-/* A thread that freezes as it leaves the wait set holds that set's lock, and others do wait. */
-static void pass_gate_untimed(void)
-{
-    wait_at_gate(false);
-}
-
-static void frozen_waiter(void)
-{
-    spawn_gate(pass_gate_untimed);
-    sim_freeze(shared.target, holds_no_mutex);
-}
-
-Test(cond, frozen_waiter)
-{
-    explore(frozen_waiter, 15000, WAITING);
+    explore(destroy_after_broadcast, 20000, WAITS);
 }

@@ -11,8 +11,8 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "core/mutex/lock_word.h"
 #include "core/platform/syscall.h"
-#include "core/thread/park.h"
 
 enum {
     PASS = 1, /* In an argument that a futex wait ignores: the filter lets the call through. */
@@ -28,8 +28,8 @@ static void nap(void)
 }
 
 /*
- * The tick would hide a lost wakeup, so such a park is made endless. A responsible waiter starts
- * with a short timer, and keeps its timers however long they grow.
+ * The watch timer would hide a lost wakeup, so such a park is made endless, unless a plain store
+ * may have missed the waiter. Shorter timers are those of an heir's polls and of its grace.
  */
 static void park(int number, siginfo_t *info, void *context)
 {
@@ -37,7 +37,8 @@ static void park(int number, siginfo_t *info, void *context)
     (void)info;
     greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
     const struct timespec *timer = (const struct timespec *)registers[REG_R10];
-    self->has_had_timer |= (uint64_t)timer->tv_sec < OD_TICK / OD_SECOND;
+    self->has_had_timer |=
+        (uint64_t)timer->tv_nsec < OD_WATCH_PERIOD || (self->mutex->word & OD_UNSURE);
     self->futex = (void *)registers[REG_RDI];
     self->parks++;
     registers[REG_RAX] =
@@ -109,8 +110,9 @@ bool contender_create(struct contender *contender, void (*job)(void))
     return !cannot_filter;
 }
 
-void contender_start(struct contender *contender)
+void contender_start(struct contender *contender, const void *mutex)
 {
+    contender->mutex = mutex;
     contender->parks = 0;
     contender->has_had_timer = false;
     contender->busy = true;

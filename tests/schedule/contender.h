@@ -8,6 +8,7 @@
 
 struct contender {
     void (*job)(void);
+    const struct od_mutex *mutex; /* The one that the job locks. */
     sem_t go;
     _Atomic bool busy;
     _Atomic bool held; /* It does not come back from a park while this is set. */
@@ -21,7 +22,7 @@ struct contender {
 bool contender_create(struct contender *contender, void (*job)(void));
 
 /* Each of these three returns once the job has ended or has parked again. */
-void contender_start(struct contender *contender);
+void contender_start(struct contender *contender, const void *mutex);
 void contender_wake_spuriously(struct contender *contender);
 void contender_let_go(struct contender *contender);
 

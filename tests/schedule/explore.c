@@ -8,6 +8,7 @@
 
 #include "core/thread/counters.h"
 #include "tests/schedule/dice.h"
+#include "tests/schedule/progress.h"
 #include "tests/schedule/scheduler.h"
 #include "tests/schedule/world.h"
 
@@ -37,8 +38,9 @@ static void crashed(int number)
 static const char *run_seed(void (*scenario)(void), uint64_t seed)
 {
     dice_state = seed;
-    sim_reset();
+    sim_reset((struct sim_observer){.time_passes = progress_check});
     world_reset();
+    progress_reset();
     scenario();
     const char *failure = sim_run();
     return failure ? failure : world_leftovers();

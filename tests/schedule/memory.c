@@ -8,8 +8,7 @@
 #include "tests/schedule/scheduler.h"
 
 enum {
-    BUFFER_SIZE = 8,
-    MOST_LESSONS = 8
+    BUFFER_SIZE = 8
 };
 
 struct store {
@@ -25,30 +24,17 @@ static struct buffer {
 
 static unsigned drain_odds; /* Zero for no buffering. */
 static unsigned spurious_failure_odds;
-static void (*watch)(int thread);
-
-/* What core/policy/yield.c has learnt is private to it, and must not carry over to the next run. */
-static struct sim_access lessons[MOST_LESSONS];
-
-static void note_lesson(struct sim_access access)
-{
-    struct sim_access *lesson = lessons;
-    while (lesson->address && lesson->address != access.address)
-        sim_check(++lesson < lessons + MOST_LESSONS, "core/policy/yield.c has too many variables");
-    *lesson = access;
-}
+static memory_watcher *watch;
 
 void memory_reset(void)
 {
-    for (int i = 0; i < MOST_LESSONS && lessons[i].address; i++)
-        memset(lessons[i].address, 0, lessons[i].size);
     for (int thread = 0; thread < SIM_THREADS; thread++)
         buffers[thread].oldest = buffers[thread].end;
     drain_odds = ONE_OF(0, 2, 16, 128);
     spurious_failure_odds = ONE_OF(0, 0, 8);
 }
 
-void memory_watch(void (*watcher)(int thread))
+void memory_watch(memory_watcher *watcher)
 {
     watch = watcher;
 }
@@ -68,11 +54,10 @@ static void trace(struct sim_access access, const char *verb, uint64_t value)
 
 static void commit(int thread, struct sim_access access, uint64_t value)
 {
+    uint64_t old = memory_peek(access.address, access.size);
     memcpy(access.address, &value, access.size);
-    if (strstr(access.file, "core/policy/yield.c"))
-        note_lesson(access);
     if (is_scheduled(access))
-        watch(thread);
+        watch(thread, access, old);
 }
 
 static bool drain_one(int thread)

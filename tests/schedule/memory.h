@@ -6,11 +6,14 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "tests/schedule/atomics.h"
+
 /* Empties the buffers, and chooses how long stores linger and how often a weak CAS fails. */
 void memory_reset(void);
 
 /* The watcher is called whenever a thread's write becomes visible to all. */
-void memory_watch(void (*watcher)(int thread));
+typedef void memory_watcher(int thread, struct sim_access access, uint64_t old);
+void memory_watch(memory_watcher *watcher);
 
 /* What is visible to all, read without a step. */
 static inline uint64_t memory_peek(const void *address, size_t size)

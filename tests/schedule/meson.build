@@ -2,11 +2,12 @@
 if criterion.found() and get_option('b_sanitize') in ['none', 'undefined']
   schedule = executable('schedule', core_protocol_sources,
     'calls.c', 'cond_scenarios.c', 'explore.c', 'fiber.c', 'memory.c', 'mutex_scenarios.c',
-    'scheduler.c', 'system.c', 'world.c',
+    'progress.c', 'scheduler.c', 'system.c', 'world.c',
     include_directories: root,
     # A fortified longjmp refuses to change stacks.
     c_args: ['-include', meson.current_source_dir() / 'atomics.h', '-UNDEBUG', '-U_FORTIFY_SOURCE'],
-    link_args: ['-Wl,--wrap=od_slab_allocate,--wrap=od_slab_recycle,--wrap=od_count_by'],
+    link_args: ['-Wl,--wrap=od_slab_allocate,--wrap=od_slab_recycle,--wrap=od_count_by',
+                '-Wl,--wrap=od_event_at'],
     override_options: ['b_lto=false', 'b_ndebug=false'],
     dependencies: criterion)
   test('schedule', schedule, args: ['--jobs', '1'], suite: 'schedule', timeout: 300)

@@ -181,36 +181,3 @@ Test(mutex, destroy_after_unlock)
 {
     explore(destroy_after_unlock, 20000, CONTENTION);
 }
-
-static void frozen_thread(void)
-{
-    sim_freeze(spawn(lock_in_any_way), holds_no_mutex);
-    spawn_several(one_in(16) ? hammer : lock_in_any_way);
-}
-
-Test(mutex, frozen_thread)
-{
-    explore(frozen_thread, 15000, CONTENTION);
-}
-
-static bool is_competing_heir(int thread)
-{
-    return world_is_heir(thread) && holds_no_mutex(thread);
-}
-
-static void lock_often(void)
-{
-    for (int i = 0; i < 3; i++)
-        only_lock();
-}
-
-static void frozen_heir(void)
-{
-    sim_freeze(spawn(lock_often), is_competing_heir);
-    spawn_several(one_in(16) ? hammer : lock_often);
-}
-
-Test(mutex, frozen_heir)
-{
-    explore(frozen_heir, 8000, CONTENTION);
-}

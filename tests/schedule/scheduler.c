@@ -1,54 +1,56 @@
 #include "tests/schedule/scheduler.h"
 
-#include "core/thread/park.h"
+#include "core/policy/watch.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/fiber.h"
 #include "tests/schedule/memory.h"
 
 #define MOST_STEPS 20000000
-#define LONGEST_RUN (100 * OD_TICK)
+#define LONGEST_RUN (20 * OD_SECOND)
+#define LAST_STALL (32 * OD_WATCH_PERIOD)
 
-/* Stalls end early enough that no timer that backs off can grow to be taken for the tick. */
-#define LAST_STALL (OD_TICK / 8)
-#define SHORTEST_TICK (OD_TICK / 4 * 3)
+/* The protocol assumes that no store stays in a buffer for a whole watch period. */
+#define DRAIN_PERIOD (OD_WATCH_PERIOD / 2)
+
+/* A set of threads. */
+typedef uint64_t set;
+
+#define ONLY(thread) ((set)1 << (thread))
+#define foreach(thread, threads)                                                                   \
+    for (set left_ = (threads); left_; left_ &= left_ - 1)                                         \
+        for (int thread = __builtin_ctzll(left_); thread >= 0; thread = -1)
 
 struct thread {
-    enum {
-        RUNNABLE,
-        ASLEEP,
-        FINISHED
-    } state;
     void (*body)(void);
     int priority;
 
     const void *address;
+    unsigned queued_at; /* In steps. */
     uint64_t wake_at;
-    bool ticks;
-    bool timed_out;
+    enum od_sleep_end end;
+
+    uint64_t resume_at;
 };
 
 static struct run {
+    struct sim_observer observer;
     struct thread thread[SIM_THREADS];
     int threads;
-    int finished;
+    set alive, asleep, queued, suspended;
+    uint64_t look_at; /* No alarm is earlier. */
+    uint64_t drain_at;
     unsigned steps;
     int lowest_priority;
     const char *failure;
 
     /* By priority, the first runnable thread runs until it is preempted, and then comes last. */
     bool by_priority;
+    bool wakes_oldest; /* Otherwise any, as real-time priorities might have it. */
     unsigned preempt_odds;
     unsigned stall_odds;
     unsigned spurious_wake_odds;
     unsigned step_ns;
     unsigned pause_ns;
-
-    int victim;
-    unsigned steps_to_freeze;
-    bool (*may_freeze)(int thread);
-    bool has_frozen;
-    uint64_t thaw_at;
-    uint64_t idle_until;
 } run;
 
 uint64_t dice_state;
@@ -56,13 +58,14 @@ int sim_current = SIM_NOBODY;
 uint64_t sim_now;
 bool sim_tracing;
 
-void sim_reset(void)
+void sim_reset(struct sim_observer observer)
 {
     sim_now = 0;
-    run = (struct run){.victim = SIM_NOBODY};
+    run = (struct run){.observer = observer};
     run.by_priority = one_in(2);
+    run.wakes_oldest = one_in(2);
     run.preempt_odds = ONE_OF(1, 3, 8, 20, 60) * (run.by_priority ? 4 : 1);
-    run.stall_odds = ONE_OF(0, 20, 100, 500);
+    run.stall_odds = ONE_OF(0, 0, 20, 100, 500);
     run.spurious_wake_odds = ONE_OF(0, 0, 10, 100);
     run.step_ns = ONE_OF(1, 10, 100);
     run.pause_ns = ONE_OF(30, 300, 3000);
@@ -85,58 +88,85 @@ void sim_fail(const char *why)
     fiber_leave();
 }
 
-static bool is_frozen(int thread)
+uint64_t sim_alarm_of(int thread)
 {
-    return thread == run.victim && sim_now < run.thaw_at && run.finished < run.threads - 1;
+    return run.asleep & ONLY(thread) ? run.thread[thread].wake_at : SIM_FOR_EVER;
 }
 
-/* The tick is a backstop against frozen threads. Without one, nobody may need it. */
-static uint64_t alarm_of(const struct thread *thread)
+uint64_t sim_next_alarm(void)
 {
-    bool rings = !thread->ticks || run.has_frozen || thread->wake_at <= run.idle_until;
-    return thread->state == ASLEEP && rings ? thread->wake_at : SIM_FOR_EVER;
-}
-
-static uint64_t next_alarm(void)
-{
-    uint64_t next = is_frozen(run.victim) ? run.thaw_at : SIM_FOR_EVER;
-    for (int i = 0; i < run.threads; i++)
-        next = od_min(next, alarm_of(&run.thread[i]));
+    uint64_t next = SIM_FOR_EVER;
+    foreach (thread, run.asleep)
+        next = od_min(next, run.thread[thread].wake_at);
+    foreach (thread, run.suspended)
+        next = od_min(next, run.thread[thread].resume_at);
     return next;
 }
 
-static int choose_runnable(void)
+static void end_sleep(int thread, enum od_sleep_end end)
 {
-    int chosen = SIM_NOBODY;
-    unsigned seen = 0;
-    for (int i = 0; i < run.threads; i++) {
-        struct thread *thread = &run.thread[i];
-        if (alarm_of(thread) <= sim_now) {
-            thread->state = RUNNABLE;
-            thread->timed_out = true;
-        }
-        if (thread->state != RUNNABLE || is_frozen(i))
-            continue;
-        if (++seen == 1 ||
-            (run.by_priority ? thread->priority > run.thread[chosen].priority : one_in(seen)))
-            chosen = i;
+    run.asleep &= ~ONLY(thread);
+    run.thread[thread].end = end;
+}
+
+static void set_time(uint64_t time)
+{
+    if (time >= run.drain_at) {
+        memory_drain_all();
+        run.drain_at = time + DRAIN_PERIOD;
     }
+    sim_now = time;
+    if (time < run.look_at)
+        return;
+    foreach (thread, run.asleep)
+        if (run.thread[thread].wake_at <= time)
+            end_sleep(thread, OD_EXPIRED);
+    foreach (thread, run.suspended)
+        if (run.thread[thread].resume_at <= time)
+            run.suspended &= ~ONLY(thread);
+    run.look_at = sim_next_alarm();
+}
+
+static int any_of(set threads)
+{
+    for (unsigned skips = roll((unsigned)__builtin_popcountll(threads)); skips > 0; skips--)
+        threads &= threads - 1;
+    return __builtin_ctzll(threads);
+}
+
+static int foremost_of(set threads)
+{
+    int chosen = __builtin_ctzll(threads);
+    foreach (thread, threads)
+        if (run.thread[thread].priority > run.thread[chosen].priority)
+            chosen = thread;
     return chosen;
+}
+
+static void idle(void)
+{
+    uint64_t alarm = od_max(sim_next_alarm(), sim_now);
+    run.observer.time_passes(alarm);
+    sim_check(alarm != SIM_FOR_EVER, "lost wakeup: all sleep, and none has a timer");
+    sim_check(alarm < LONGEST_RUN, "stranded: no timer has helped");
+    set_time(alarm);
 }
 
 static void reschedule(void)
 {
-    int next;
-    while ((next = choose_runnable()) == SIM_NOBODY) {
+    set runnable;
+    while (!(runnable = run.alive & ~run.asleep & ~run.suspended)) {
         memory_drain_all();
-        if (run.finished == run.threads)
-            break;
-        uint64_t alarm = next_alarm();
-        sim_check(alarm != SIM_FOR_EVER, "lost wakeup: all sleep, and only the tick would help");
-        sim_check(alarm < LONGEST_RUN, "stranded: a hundred ticks have not helped");
-        sim_now = alarm;
+        if (!run.alive) {
+            switch_to(SIM_NOBODY);
+            return;
+        }
+        if (run.alive == run.suspended)
+            run.suspended = 0;
+        else
+            idle();
     }
-    switch_to(next);
+    switch_to(run.by_priority ? foremost_of(runnable) : any_of(runnable));
 }
 
 void sim_yield(void)
@@ -148,45 +178,48 @@ void sim_yield(void)
 /* As if every runnable thread had lost its processor for a while. */
 static void stall(void)
 {
-    uint64_t until = one_in(2) ? next_alarm() : sim_now + roll_magnitude(26);
-    if (one_in(8))
-        until = sim_now + LAST_STALL / 2;
+    uint64_t until = one_in(2) ? sim_next_alarm() : sim_now + roll_magnitude(24);
     if (until > sim_now && until < LAST_STALL)
-        sim_now = until;
+        set_time(until);
 }
 
 static void advance(unsigned ns, bool preempt)
 {
     sim_check(++run.steps < MOST_STEPS, "livelock: too many steps");
-    sim_now += ns;
+    set_time(sim_now + ns);
     memory_drain_some(run.threads);
     if (preempt)
         sim_yield();
-    else if (run.by_priority || is_frozen(sim_current))
+    else if (run.by_priority || sim_is_suspended(sim_current))
         reschedule();
 }
 
-static void consider_freezing(void)
+static void wake(int thread)
 {
-    if (run.steps_to_freeze > 0) {
-        run.steps_to_freeze--;
-    } else if (run.may_freeze(sim_current)) {
-        SIM_TRACE("freezes");
-        run.has_frozen = true;
-        run.thaw_at = one_in(2) ? SIM_FOR_EVER : sim_now + roll(3 * OD_TICK);
-    }
+    SIM_TRACE("wakes thread %d", thread);
+    run.queued &= ~ONLY(thread);
+    end_sleep(thread, OD_WOKEN);
+}
+
+/* A wake that was meant for an earlier user of the address, or a signal handler. */
+static void disturb(int thread)
+{
+    if ((run.asleep & ONLY(thread)) && one_in(2))
+        wake(thread);
+    else
+        sim_interrupt(thread);
 }
 
 void sim_step(void)
 {
     if (sim_current == SIM_NOBODY)
         return;
-    if (sim_current == run.victim && !run.has_frozen)
-        consider_freezing();
+    if (run.observer.thread_moves)
+        run.observer.thread_moves();
     if (one_in(run.stall_odds))
         stall();
     if (one_in(run.spurious_wake_odds))
-        sim_interrupt((int)roll((unsigned)run.threads));
+        disturb((int)roll((unsigned)run.threads));
     advance(run.step_ns, one_in(run.preempt_odds));
 }
 
@@ -196,24 +229,79 @@ void sim_pause(void)
         advance(run.pause_ns, one_in(run.preempt_odds * (run.by_priority ? 4 : 1)));
 }
 
-bool sim_sleep(const void *address, uint64_t until)
+enum od_sleep_end sim_sleep(const void *address, uint64_t until)
 {
     struct thread *thread = &run.thread[sim_current];
-    thread->state = ASLEEP;
     thread->address = address;
+    thread->queued_at = run.steps;
     thread->wake_at = until;
-    thread->ticks = until > sim_now + SHORTEST_TICK;
-    thread->timed_out = false;
-    SIM_TRACE("sleeps until %" PRIu64 "%s", until, thread->ticks ? ", a tick" : "");
+    run.asleep |= ONLY(sim_current);
+    run.queued |= ONLY(sim_current);
+    run.look_at = od_min(run.look_at, until);
+    SIM_TRACE("sleeps on %p until %" PRIu64, address, until);
+    if (run.observer.thread_moves)
+        run.observer.thread_moves();
     reschedule();
-    SIM_TRACE("%s", thread->timed_out ? "times out" : "wakes");
-    return thread->timed_out;
+    run.queued &= ~ONLY(sim_current);
+    SIM_TRACE("%s", thread->end == OD_EXPIRED ? "times out" : "wakes");
+    return thread->end;
+}
+
+static int first_in_queue(const void *address)
+{
+    set queue = 0;
+    int oldest = SIM_NOBODY;
+    foreach (thread, run.queued) {
+        if (run.thread[thread].address != address)
+            continue;
+        if (!queue || run.thread[thread].queued_at < run.thread[oldest].queued_at)
+            oldest = thread;
+        queue |= ONLY(thread);
+    }
+    return run.wakes_oldest || !queue ? oldest : any_of(queue);
+}
+
+bool sim_wake_one(const void *address)
+{
+    int thread = first_in_queue(address);
+    if (thread != SIM_NOBODY)
+        wake(thread);
+    return thread != SIM_NOBODY;
+}
+
+bool sim_move_one(const void *from, const void *to)
+{
+    int thread = first_in_queue(from);
+    if (thread == SIM_NOBODY)
+        return false;
+    SIM_TRACE("moves thread %d to %p", thread, to);
+    run.thread[thread].address = to;
+    run.thread[thread].queued_at = run.steps;
+    return true;
 }
 
 void sim_interrupt(int thread)
 {
-    if (run.thread[thread].state == ASLEEP)
-        run.thread[thread].state = RUNNABLE;
+    if (run.asleep & ONLY(thread))
+        end_sleep(thread, OD_DISTURBED);
+}
+
+void sim_suspend(int thread, enum sim_absence absence, uint64_t until)
+{
+    SIM_TRACE("thread %d is %s until %" PRIu64, thread,
+              absence == SIM_FROZEN ? "frozen" : "starved", until);
+    if (absence == SIM_FROZEN) {
+        sim_interrupt(thread);
+        run.queued &= ~ONLY(thread);
+    }
+    run.suspended |= ONLY(thread) & run.alive;
+    run.thread[thread].resume_at = until;
+    run.look_at = od_min(run.look_at, until);
+}
+
+bool sim_is_suspended(int thread)
+{
+    return run.suspended & ONLY(thread);
 }
 
 const void *sim_last_futex(int thread)
@@ -223,46 +311,17 @@ const void *sim_last_futex(int thread)
 
 bool sim_has_untimed_sleeper(const void *address)
 {
-    for (const struct thread *thread = run.thread; thread < run.thread + run.threads; thread++)
-        if (thread->state == ASLEEP && thread->address == address &&
-            thread->wake_at == SIM_FOR_EVER)
+    foreach (thread, run.asleep)
+        if (run.thread[thread].address == address && run.thread[thread].wake_at == SIM_FOR_EVER)
             return true;
     return false;
-}
-
-static void idle_until(uint64_t time)
-{
-    run.idle_until = time;
-    while (sim_now < time)
-        sim_sleep(NULL, time);
-}
-
-void sim_idle(uint64_t ns)
-{
-    idle_until(sim_now + ns);
-    run.idle_until = sim_now + OD_TICK;
-    idle_until(od_min(next_alarm(), run.idle_until));
-}
-
-void sim_wake_one(const void *address)
-{
-    int first = (int)roll((unsigned)run.threads);
-    for (int i = 0; i < run.threads; i++) {
-        int thread = (first + i) % run.threads;
-        if (run.thread[thread].state == ASLEEP && run.thread[thread].address == address) {
-            SIM_TRACE("wakes thread %d", thread);
-            sim_interrupt(thread);
-            return;
-        }
-    }
 }
 
 static void thread_main(void)
 {
     run.thread[sim_current].body();
     SIM_TRACE("finishes");
-    run.thread[sim_current].state = FINISHED;
-    run.finished++;
+    run.alive &= ~ONLY(sim_current);
     reschedule();
 }
 
@@ -270,15 +329,14 @@ int sim_spawn(void (*body)(void))
 {
     int thread = run.threads++;
     run.thread[thread] = (struct thread){.body = body, .priority = (int)roll(1000)};
+    run.alive |= ONLY(thread);
     fiber_prepare(thread, thread_main);
     return thread;
 }
 
-void sim_freeze(int thread, bool (*may_freeze)(int thread))
+int sim_threads(void)
 {
-    run.victim = thread;
-    run.may_freeze = may_freeze;
-    run.steps_to_freeze = roll(ONE_OF(30, 100, 200));
+    return run.threads;
 }
 
 const char *sim_run(void)

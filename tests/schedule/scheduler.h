@@ -6,8 +6,10 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#include "core/platform/futex.h"
+
 enum {
-    SIM_THREADS = 6,
+    SIM_THREADS = 30,
     SIM_NOBODY = -1
 };
 
@@ -18,14 +20,20 @@ extern int sim_current;
 extern uint64_t sim_now;
 extern bool sim_tracing;
 
+struct sim_observer {
+    /* No thread can run until that time, which may be SIM_FOR_EVER. */
+    void (*time_passes)(uint64_t until);
+
+    /* The running thread is about to take a step, or has just fallen asleep. May be NULL. */
+    void (*thread_moves)(void);
+};
+
 /* Forgets all threads, and chooses a way to schedule the next ones. */
-void sim_reset(void);
+void sim_reset(struct sim_observer observer);
 
 /* Returns the new thread's number. */
 int sim_spawn(void (*body)(void));
-
-/* Stops the thread at some point where it may be, until long after or until all others finish. */
-void sim_freeze(int thread, bool (*may_freeze)(int thread));
+int sim_threads(void);
 
 /* Runs the threads to their ends. Returns NULL, or what went wrong. */
 const char *sim_run(void);
@@ -34,21 +42,38 @@ const char *sim_run(void);
 void sim_step(void);
 void sim_pause(void);
 
-/* False if it was woken before the time. */
-bool sim_sleep(const void *address, uint64_t until);
-void sim_wake_one(const void *address);
+/* Puts the running thread behind all others. */
+void sim_yield(void);
+
+/*
+ * As in Linux, a thread whose sleep has expired or been interrupted stays in the futex's queue
+ * until it runs, and may still use up a wake. The other two return false if the queue is empty.
+ */
+enum od_sleep_end sim_sleep(const void *address, uint64_t until);
+bool sim_wake_one(const void *address);
+bool sim_move_one(const void *from, const void *to);
+
+/* As a signal handler that returns at once. */
 void sim_interrupt(int thread);
+
+/* The two differ only for a thread that is asleep. */
+enum sim_absence {
+    SIM_FROZEN, /* In a handler, or stopped: it has left the futex's queue, so no wake finds it. */
+    SIM_STARVED /* A wake finds it and counts it, but it gets no processor. */
+};
+
+/* Keeps the thread from running until that time, or until only such threads are left. */
+void sim_suspend(int thread, enum sim_absence absence, uint64_t until);
+bool sim_is_suspended(int thread);
 
 /* Where the thread sleeps or last slept, or NULL. */
 const void *sim_last_futex(int thread);
 
+/* When the thread's sleep expires, or when the first of all does. SIM_FOR_EVER if it does not. */
+uint64_t sim_alarm_of(int thread);
+uint64_t sim_next_alarm(void);
+
 bool sim_has_untimed_sleeper(const void *address);
-
-/* Lets ticks ring while the caller sleeps that long, and wakes it together with the next one. */
-void sim_idle(uint64_t ns);
-
-/* Puts the running thread behind all others. */
-void sim_yield(void);
 
 _Noreturn void sim_fail(const char *why);
 

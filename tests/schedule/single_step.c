@@ -4,6 +4,7 @@
  */
 #include <criterion/criterion.h>
 #include <dlfcn.h>
+#include <errno.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
@@ -34,7 +35,9 @@ enum intrusion {
     DESTRUCTION
 };
 
-static int (*lock)(pthread_mutex_t *), (*unlock)(pthread_mutex_t *), (*destroy)(pthread_mutex_t *);
+typedef int mutex_fn(pthread_mutex_t *mutex);
+static mutex_fn *lock, *unlock, *destroy;
+static int (*timedlock)(pthread_mutex_t *mutex, const struct timespec *deadline);
 static struct contender waiter, newcomer;
 
 static struct trial {
@@ -71,7 +74,7 @@ static bool has_newcomer(void)
 static void intrude(void)
 {
     if (has_newcomer())
-        contender_start(&newcomer);
+        contender_start(&newcomer, trial.mutex);
     else
         contender_wake_spuriously(&waiter);
 }
@@ -110,7 +113,10 @@ static uint64_t word(void)
 /* A waiter that set this itself would be responsible, and its timer would hide a lost wake. */
 static void fence(void)
 {
-    ((struct od_mutex *)trial.mutex)->word |= OD_FENCED;
+    struct od_mutex *mutex = (struct od_mutex *)trial.mutex;
+    /* A timed lock that fails signs the word, without which the library would discard the bit. */
+    cr_assert_eq(timedlock(trial.mutex, &(struct timespec){0}), ETIMEDOUT);
+    mutex->word |= OD_FENCED;
 }
 
 /* The waiter is made heir, and is kept from running until it has lost. That makes it overdue. */
@@ -134,7 +140,7 @@ static void prepare(void)
     if (trial.form >= FENCED)
         fence();
     if (trial.form >= QUEUED_WAITER)
-        contender_start(&waiter);
+        contender_start(&waiter, trial.mutex);
     if (trial.form >= OVERDUE_HEIR)
         make_heir_overdue();
     cr_assert_eq(!(word() & OD_WAITERS), trial.form < QUEUED_WAITER);
@@ -166,6 +172,7 @@ static void set_up(void)
     void *library = dlopen(LIBONDECK, RTLD_NOW | RTLD_LOCAL);
     cr_assert_not_null(library, "%s", dlerror());
     *(void **)&lock = dlsym(library, "pthread_mutex_lock");
+    *(void **)&timedlock = dlsym(library, "pthread_mutex_timedlock");
     *(void **)&unlock = dlsym(library, "pthread_mutex_unlock");
     *(void **)&destroy = dlsym(library, "pthread_mutex_destroy");
 

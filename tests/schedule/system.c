@@ -32,21 +32,42 @@ void system_enter_kernel(void)
     memory_drain_own();
 }
 
-bool system_futex_wait(void *address, uint32_t expected, const struct od_timeout *timeout)
+/* The low bit of an address names the table, and a wake searches only one. */
+static bool holds(const void *address, uint32_t expected)
 {
-    return memory_peek(address, sizeof expected) == expected && sim_sleep(address, end_of(timeout));
+    return memory_peek((void *)((uintptr_t)address & ~(uintptr_t)1), sizeof expected) == expected;
+}
+
+enum od_sleep_end system_futex_block(void *address, uint32_t expected,
+                                     const struct od_timeout *timeout)
+{
+    return holds(address, expected) ? sim_sleep(address, end_of(timeout)) : OD_DISTURBED;
+}
+
+enum od_sleep_end od_futex_block(void *address, uint32_t expected, const struct od_timeout *timeout)
+{
+    system_enter_kernel();
+    return system_futex_block(address, expected, timeout);
 }
 
 bool od_futex_wait(void *address, uint32_t expected, const struct od_timeout *timeout)
 {
-    system_enter_kernel();
-    return system_futex_wait(address, expected, timeout);
+    return od_futex_block(address, expected, timeout) == OD_EXPIRED;
 }
 
-void od_futex_wake(void *address)
+int od_futex_wake(void *address, int most)
 {
     system_enter_kernel();
-    sim_wake_one(address);
+    int woken = 0;
+    while (woken < most && sim_wake_one(address))
+        woken++;
+    return woken;
+}
+
+bool od_futex_move(void *from, uint32_t expected, void *to)
+{
+    system_enter_kernel();
+    return holds(from, expected) && sim_move_one(from, to);
 }
 
 void od_futex_sleep(od_sleep_fn *sleep, uint64_t ns)

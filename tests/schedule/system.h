@@ -4,8 +4,9 @@
 
 #include "core/platform/futex.h"
 
-/* The two halves of od_futex_wait. No other thread runs between them. */
+/* The two halves of od_futex_block. No other thread runs between them. */
 void system_enter_kernel(void);
-od_sleep_fn system_futex_wait;
+enum od_sleep_end system_futex_block(void *address, uint32_t expected,
+                                     const struct od_timeout *timeout);
 
 #endif

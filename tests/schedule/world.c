@@ -15,7 +15,8 @@
 #include "tests/schedule/scheduler.h"
 
 enum {
-    EVENTS = 12,
+    EVENTS = 2 * SIM_THREADS,
+    MOST_LESSONS = 16,
     PAGES = 2 * WORLD_OBJECTS
 };
 
@@ -29,15 +30,25 @@ static char *arena; /* A page for each object, mutexes first. */
 static size_t page_size;
 static bool destroyed[PAGES];
 static int holder[WORLD_OBJECTS];
+static bool was_missed[WORLD_OBJECTS];
+static bool has_changed[WORLD_OBJECTS]; /* The word, since its holder began to unlock. */
 
 static struct od_event *events[EVENTS];
 static int events_out;
+static uint32_t events_cut;
 static unsigned no_memory_odds;
+
+/* What core/policy/ has learnt is private to it, and must not carry over to the next run. */
+static struct lesson {
+    struct sim_access access;
+    uint64_t first_value;
+} lessons[MOST_LESSONS];
 
 struct od_event *__real_od_slab_allocate(void);
 struct od_event *__wrap_od_slab_allocate(void);
 void __real_od_slab_recycle(struct od_event *event);
 void __wrap_od_slab_recycle(struct od_event *event);
+struct od_event *__wrap_od_event_at(uint32_t index);
 void __real_od_count_by(enum od_counter counter, int64_t amount);
 void __wrap_od_count_by(enum od_counter counter, int64_t amount);
 
@@ -47,7 +58,15 @@ struct od_event *__wrap_od_slab_allocate(void)
     if (events_out == EVENTS || one_in(no_memory_odds))
         return NULL;
     events_out++;
-    return __real_od_slab_allocate();
+    struct od_event *event = __real_od_slab_allocate();
+    events_cut = (uint32_t)od_max(events_cut, event->index);
+    return event;
+}
+
+/* A search of all events ends where it would if the slab had grown with this run. */
+struct od_event *__wrap_od_event_at(uint32_t index)
+{
+    return index && index <= events_cut ? events[index - 1] : NULL;
 }
 
 void __wrap_od_slab_recycle(struct od_event *event)
@@ -74,7 +93,7 @@ void __wrap_od_count_by(enum od_counter counter, int64_t amount)
 
 static size_t page_of(const void *object)
 {
-    return (size_t)((const char *)object - arena) / page_size;
+    return ((uintptr_t)object - (uintptr_t)arena) / page_size;
 }
 
 int world_holder(const struct od_mutex *mutex)
@@ -87,42 +106,85 @@ static bool is_heir(const struct od_event *event, const struct od_mutex *mutex)
     return PEEK(event->state) == od_heir_of(mutex);
 }
 
-bool world_is_heir(int thread)
+struct od_event *world_event_of(int thread)
 {
-    for (int i = 0; i < EVENTS; i++)
+    for (uint32_t i = 0; i < events_cut; i++)
         if (sim_last_futex(thread) == &events[i]->permit)
-            return is_heir(events[i], world_mutex[0]);
-    return false;
+            return events[i];
+    return NULL;
 }
 
-static void check_mutex(int number, int writer)
+bool world_is_heir(int thread, const struct od_mutex *mutex)
+{
+    struct od_event *event = world_event_of(thread);
+    return event && is_heir(event, mutex);
+}
+
+void world_begin_unlock(const struct od_mutex *mutex)
+{
+    has_changed[page_of(mutex)] = false;
+}
+
+bool world_was_missed(const struct od_mutex *mutex)
+{
+    return was_missed[page_of(mutex)];
+}
+
+static void follow_holder(size_t number, int writer, bool is_plain_store)
+{
+    uint64_t word = PEEK(world_mutex[number]->word);
+    if (word & OD_LOCKED) {
+        if (holder[number] == SIM_NOBODY)
+            holder[number] = writer;
+    } else if (holder[number] != SIM_NOBODY) {
+        sim_check(holder[number] == writer, "a thread released a mutex that another held");
+        holder[number] = SIM_NOBODY;
+        was_missed[number] = is_plain_store && has_changed[number] && (word & OD_UNSURE);
+    }
+    has_changed[number] = true;
+}
+
+static void check_heirs(size_t number)
 {
     struct od_mutex *mutex = world_mutex[number];
     uint64_t word = destroyed[number] ? 0 : PEEK(mutex->word);
-    if (!(word & OD_LOCKED)) {
-        sim_check(holder[number] == SIM_NOBODY || holder[number] == writer,
-                  "a thread released a mutex that another held");
-        holder[number] = SIM_NOBODY;
-    } else if (holder[number] == SIM_NOBODY) {
-        holder[number] = writer;
-    }
-
     int heirs = 0;
-    for (int i = 0; i < EVENTS; i++)
+    for (uint32_t i = 0; i < events_cut; i++)
         heirs += is_heir(events[i], mutex);
     sim_check(heirs <= 1, "two heirs");
     sim_check((word & OD_HEIR) || !heirs, "an heir without the HEIR bit");
     sim_check((word & OD_HEIR) || !(word & OD_RESERVED), "reserved for nobody");
 }
 
-static void check_all(int writer)
+static void check_event(struct od_event *event)
 {
-    for (int i = 0; i < EVENTS; i++)
-        sim_check(PEEK(events[i]->state) != OD_QUEUED ||
-                      !sim_has_untimed_sleeper(&events[i]->permit),
-                  "a queued thread has no tick, so a frozen heir would strand it");
-    for (int number = 0; number < WORLD_OBJECTS; number++)
-        check_mutex(number, writer);
+    sim_check(PEEK(event->state) != OD_QUEUED || !sim_has_untimed_sleeper(&event->permit),
+              "a queued thread has no timer, so a frozen heir would strand it");
+    for (size_t number = 0; number < WORLD_OBJECTS; number++)
+        check_heirs(number);
+}
+
+static void note_lesson(struct sim_access access, uint64_t old)
+{
+    struct lesson *lesson = lessons;
+    while (lesson->access.address && lesson->access.address != access.address)
+        sim_check(++lesson < lessons + MOST_LESSONS, "core/policy/ has too many variables");
+    if (!lesson->access.address)
+        *lesson = (struct lesson){access, old};
+}
+
+static void watch(int writer, struct sim_access access, uint64_t old)
+{
+    size_t page = page_of(access.address);
+    size_t event = ((uintptr_t)access.address - (uintptr_t)events[0]) / sizeof *events[0];
+    if (page < WORLD_OBJECTS && access.address == &world_mutex[page]->word) {
+        follow_holder(page, writer, access.size == 1);
+        check_heirs(page);
+    } else if (event < EVENTS && access.address == &events[event]->state) {
+        check_event(events[event]);
+    } else if (page >= PAGES && event >= EVENTS && strstr(access.file, "core/policy/")) {
+        note_lesson(access, old);
+    }
 }
 
 static void create(void)
@@ -139,7 +201,8 @@ static void create(void)
     od_thread_refresh();
     for (int i = 0; i < EVENTS; i++)
         events[i] = __real_od_slab_allocate();
-    memory_watch(check_all);
+    events_cut = EVENTS;
+    memory_watch(watch);
 }
 
 static void choose_options(void)
@@ -151,8 +214,6 @@ static void choose_options(void)
         od_config.spin_ns = ONE_OF(0, 0, 1500, 6000);
     if (!one_in(4))
         od_config.fairness_ns = one_in(4) ? OD_NEVER : ONE_OF(0, 0, 5000);
-    if (one_in(3))
-        od_config.frozen_ns = roll_magnitude(16);
     no_memory_odds = ONE_OF(0, 0, 0, 0, 0, 3);
     SIM_TRACE("discipline %d, spin %" PRIu64 ", fairness %" PRIu64 ", one processor %d",
               od_config.discipline, od_config.spin_ns, od_config.fairness_ns,
@@ -162,10 +223,8 @@ static void choose_options(void)
 /* What an unlock does depends on the count of releases, at powers of two above all. */
 static void give_a_past(struct od_mutex *mutex)
 {
-    for (int left = (1 << ONE_OF(0, 0, 4, 5, 6, 8)) - 1 - (int)roll(6); left > 0; left--) {
-        od_mutex_lock(mutex, NULL);
-        od_mutex_unlock(mutex);
-    }
+    unsigned releases = (1U << ONE_OF(0, 0, 4, 5, 6, 8)) - 1;
+    mutex->traffic.releases = (uint16_t)od_elapsed(roll(6), releases);
     if (one_in(2))
         od_word_change(mutex, 0, OD_FENCED);
 }
@@ -180,16 +239,20 @@ void world_reset(void)
             abort();
         destroyed[page] = false;
     }
-    for (int i = 0; i < EVENTS; i++) {
+    for (int i = 0; i < MOST_LESSONS && lessons[i].access.address; i++)
+        memcpy(lessons[i].access.address, &lessons[i].first_value, lessons[i].access.size);
+    for (uint32_t i = events_cut; i-- > 0;) {
         *events[i] = (struct od_event){.index = events[i]->index};
         __real_od_slab_recycle(events[i]);
     }
+    events_cut = 0;
     choose_options();
     od_self.stamp = ONE_OF(1, 1, 1, 2); /* In a forked child, a zero word is out of date. */
     for (int i = 0; i < WORLD_OBJECTS; i++) {
         memset(world_mutex[i], 0, sizeof *world_mutex[i]);
         memset(world_cond[i], 0, sizeof *world_cond[i]);
         holder[i] = SIM_NOBODY;
+        was_missed[i] = false;
     }
     give_a_past(world_mutex[0]);
 }
@@ -204,18 +267,18 @@ void world_destroy(void *object)
         abort();
 }
 
-/* Empties the free list, which the next run fills in a known order. */
+/* Takes those that were used off the free list, and the next run puts them back in order. */
 static bool all_events_are_free(void)
 {
     if (events_out != 0)
         return false;
-    uint32_t seen = 0;
-    for (int i = 0; i < EVENTS; i++) {
+    uint64_t seen = 0;
+    for (uint32_t i = 0; i < events_cut; i++) {
         struct od_event *event = __real_od_slab_allocate();
         if (od_event_state(event) == OD_IDLE)
-            seen |= 1U << (event->index - 1);
+            seen |= UINT64_C(1) << (event->index - 1);
     }
-    return seen == (1U << EVENTS) - 1;
+    return seen == (UINT64_C(1) << events_cut) - 1;
 }
 
 const char *world_leftovers(void)

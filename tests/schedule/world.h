@@ -17,8 +17,15 @@ void world_reset(void);
 /* The thread that has set the mutex's lock byte, or SIM_NOBODY. */
 int world_holder(const struct od_mutex *mutex);
 
-/* Whether the event on which the thread last parked is the first mutex's heir. */
-bool world_is_heir(int thread);
+/* The event on whose permit the thread sleeps or last slept, or NULL. */
+struct od_event *world_event_of(int thread);
+
+/* Whether that event is the mutex's heir. */
+bool world_is_heir(int thread, const struct od_mutex *mutex);
+
+/* Whether the last unlock was a plain store, and a waiter set the fence after it had begun. */
+void world_begin_unlock(const struct od_mutex *mutex);
+bool world_was_missed(const struct od_mutex *mutex);
 
 /* Takes back every thread's spare events, as the core does before it adds a slab. */
 void world_reclaim_spares(void);
