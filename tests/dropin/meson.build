@@ -5,6 +5,7 @@ dropin_harness = static_library('harness',
                                 'harness/case.c', 'harness/crowd.c', 'harness/elf_file.c',
                                 'harness/memory.c', 'harness/monitor.c', 'harness/process.c',
                                 'harness/task.c',
+                                'harness/absence.c', 'harness/scene.c', 'harness/stall.c',
                                 'stress/bouts.c', 'stress/child.c', 'stress/worker.c',
                                 include_directories: root)
 dropin_common = {'include_directories': root, 'dependencies': [threads, dl]}
@@ -17,6 +18,8 @@ dropin_programs = [
              'cases/options.c', 'cases/plugins.c', 'cases/preloads.c', 'cases/resources.c',
              'cases/results.c', 'cases/sandbox.c', 'cases/shared.c', 'cases/signals.c',
              'cases/stress.c', 'cases/symbols.c', 'cases/wakeups.c',
+             'cases/copies.c', 'cases/destroy_in_use.c', 'cases/hold_ups.c',
+             'cases/stop_the_world.c',
              c_args: '-DHAVE_CXX=@0@'.format(dropin_has_cxx.to_int()),
              link_with: dropin_harness, build_rpath: '$ORIGIN', export_dynamic: true,
              kwargs: dropin_common),

@@ -1,12 +1,12 @@
 /* A waiter that a signal handler holds, or that never comes back, must not strand the others. */
 #include <setjmp.h>
 #include <signal.h>
+#include <unistd.h>
 
 #include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/harness/stall.h"
 
 #define TOPIC "frozen"
-
-#define ABOUT_A_SECOND (4 * SECOND) /* With room for a busy machine. */
 
 enum {
     WAITERS = 3
@@ -15,51 +15,78 @@ enum {
 /* Which waiter is heir depends on the discipline, so each takes its turn. */
 static const char *const victims[WAITERS] = {"first", "second", "third"};
 
-#define FROZEN_CASE(name) DEFINE_CASE(name, ROLE_SLEEPER, victims, EVERY(victims), victim)
+/* The body is one trial, which returns how long the other waiters were held up. */
+#define FROZEN_CASE(name)                                                                          \
+    static int64_t name(unsigned victim);                                                          \
+    static int64_t try_##name(const void *victim)                                                  \
+    {                                                                                              \
+        return name(*(const unsigned *)victim);                                                    \
+    }                                                                                              \
+    DEFINE_CASE(name, ROLE_SLEEPER, victims, EVERY(victims), victim)                               \
+    {                                                                                              \
+        expect_mostly_within(longest_hold_up(), try_##name, &victim);                              \
+    }                                                                                              \
+    static int64_t name(unsigned victim)
 
 static struct monitor monitor;
 static struct task tasks[WAITERS];
 
-static void expect_others_to_finish(unsigned victim, int64_t start)
+static int (*their_step)(void *);
+static _Atomic int64_t kept_waiting; /* Of the waiters that have finished. */
+
+static int take_step(void *m)
 {
+    int result = their_step(m);
+    kept_waiting += time_kept_waiting(gettid());
+    return result;
+}
+
+/* Unlocks, and returns how long the others then took, less everyone's wait for a processor. */
+static int64_t let_others_finish(unsigned victim)
+{
+    kept_waiting = 0;
+    int64_t time = -own_time();
+    for (unsigned i = 0; i < WAITERS; i++)
+        time += i != victim ? time_kept_waiting(tasks[i].tid) : 0;
+    UNLOCK(&monitor);
     for (unsigned i = 0; i < WAITERS; i++)
         if (i != victim)
             CHECK_EQUAL(task_join(&tasks[i]), 0);
-    CHECK_RANGE(now() - start, 0, ABOUT_A_SECOND);
+    return time + own_time() - kept_waiting;
 }
 
-static void finish_around(unsigned victim)
+static int64_t finish_around(unsigned victim)
 {
-    int64_t start = now();
-    UNLOCK(&monitor);
-    expect_others_to_finish(victim, start);
+    int64_t held_up = let_others_finish(victim);
     exercise(&monitor);
     thaw_all();
     CHECK_EQUAL(task_join(&tasks[victim]), 0);
     exercise(&monitor);
     monitor_destroy(&monitor);
+    return held_up;
 }
 
 static void queue_waiters(int (*step)(void *))
 {
     monitor_init(&monitor, DEFAULT, COND_DEFAULT);
     LOCK(&monitor);
-    tasks_start_blocked(tasks, WAITERS, step, &monitor);
+    their_step = step;
+    tasks_start_blocked(tasks, WAITERS, take_step, &monitor);
 }
 
 FROZEN_CASE(queued_thread)
 {
     queue_waiters(step_lock);
     task_freeze(&tasks[victim]);
-    finish_around(victim);
+    return finish_around(victim);
 }
 
 FROZEN_CASE(thread_queued_for_long)
 {
     queue_waiters(step_timedlock);
-    sleep_for(1500 * MS);
+    sleep_for(100 * MS);
     task_freeze(&tasks[victim]);
-    finish_around(victim);
+    return finish_around(victim);
 }
 
 /* Unlocking and relocking at once leaves an heir that has lost, and that soon is overdue. */
@@ -80,7 +107,7 @@ FROZEN_CASE(heir)
 {
     freeze_after_heir_has_lost(victim);
     monitor.woken = true;
-    finish_around(victim);
+    return finish_around(victim);
 }
 
 /* Nobody runs to take the mutex, so it is free, whomever it is meant for. */
@@ -103,38 +130,50 @@ CASE(trylock_succeeds_past_frozen_waiters)
 }
 
 /* A collector stops every thread but its own, and then takes locks that none of them holds. */
-SLEEPING_CASE(the_world_is_stopped)
+static int64_t longest_lock_in_a_stopped_world(const void *unused)
 {
+    (void)unused;
     freeze_after_heir_has_lost(0);
     for (int i = 1; i < WAITERS; i++)
         task_freeze(&tasks[i]);
     monitor.woken = true;
-    int64_t start = now();
-    for (int i = 0; i < 100; i++) {
+    int64_t longest = 0;
+    for (int i = 0; i < 20; i++) {
+        int64_t start = own_time();
         UNLOCK(&monitor);
         LOCK(&monitor);
+        int64_t time = own_time() - start;
+        longest = time > longest ? time : longest;
         sleep_for(1 * MS);
     }
-    CHECK_RANGE(now() - start, 0, 2 * ABOUT_A_SECOND);
     UNLOCK(&monitor);
     thaw_all();
     tasks_join(tasks, WAITERS);
+    return longest;
+}
+
+SLEEPING_CASE(the_world_is_stopped)
+{
+    expect_mostly_within(longest_hold_up(), longest_lock_in_a_stopped_world, NULL);
 }
 
 FROZEN_CASE(condvar_waiter)
 {
+    static int (*const steps[WAITERS])(void *) = {step_wait, step_timedwait, step_clockwait};
     monitor_init(&monitor, DEFAULT, COND_DEFAULT);
-    start_waiters(tasks, WAITERS, &monitor);
+    for (int i = 0; i < WAITERS; i++) {
+        their_step = steps[i];
+        start_waiter(&tasks[i], take_step, &monitor);
+    }
     task_freeze(&tasks[victim]);
-    int64_t start = now();
     LOCK(&monitor);
     BROADCAST(&monitor);
-    UNLOCK(&monitor);
-    expect_others_to_finish(victim, start);
+    int64_t held_up = let_others_finish(victim);
     CHECK_EQUAL(step_trylock(&monitor), 0);
     thaw_all();
     CHECK_EQUAL(task_join(&tasks[victim]), 0);
     monitor_destroy(&monitor);
+    return held_up;
 }
 
 static __thread sigjmp_buf escape;
@@ -156,10 +195,9 @@ FROZEN_CASE(thread_that_jumps_out_of_lock)
     queue_waiters(lock_or_escape);
     pthread_kill(tasks[victim].thread, SIGUSR1);
     CHECK_EQUAL(task_join(&tasks[victim]), EINTR);
-    int64_t start = now();
-    UNLOCK(&monitor);
-    expect_others_to_finish(victim, start);
+    int64_t held_up = let_others_finish(victim);
     exercise(&monitor);
+    return held_up;
 }
 
 static int wait_or_escape(void *argument)

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sched.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -55,6 +56,11 @@ static bool is_asleep(pid_t tid)
     return strstr(text, ") S ");
 }
 
+bool task_is_blocked(const struct task *task)
+{
+    return task->tid && is_asleep(task->tid) && !task->done;
+}
+
 void task_await_blocked(const struct task *task)
 {
     /* Twice running, so that a brief sleep on the way to the lock is not mistaken for it. */
@@ -105,20 +111,24 @@ void handle_signal(int signal_number, void (*handler)(int))
 }
 
 static atomic_int frozen;
-static atomic_bool thawing;
+static sem_t thawed;
 
 static void stay_frozen(int signal_number)
 {
     (void)signal_number;
+    int saved = errno;
     frozen++;
-    while (!thawing)
-        sleep_for(1 * MS);
+    while (sem_wait(&thawed) != 0)
+        continue;
     frozen--;
+    errno = saved;
 }
 
 void task_freeze(struct task *task)
 {
     int before = frozen;
+    if (before == 0)
+        sem_init(&thawed, 0, 0);
     handle_signal(SIGPWR, stay_frozen);
     pthread_kill(task->thread, SIGPWR);
     AWAIT(frozen > before);
@@ -126,9 +136,9 @@ void task_freeze(struct task *task)
 
 void thaw_all(void)
 {
-    thawing = true;
+    for (int count = frozen; count > 0; count--)
+        sem_post(&thawed);
     AWAIT(frozen == 0);
-    thawing = false;
 }
 
 void pin_to_one_core(void)

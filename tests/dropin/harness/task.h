@@ -30,6 +30,8 @@ struct task {
 void task_start(struct task *task, int (*function)(void *), void *argument);
 void task_start_with_stack(struct task *task, int (*function)(void *), void *argument, size_t size);
 
+bool task_is_blocked(const struct task *task); /* At this instant, and for whatever reason. */
+
 /* Returns when the task sleeps in the kernel, and fails if it finishes instead. */
 void task_await_blocked(const struct task *task);
 void task_start_blocked(struct task *task, int (*function)(void *), void *argument);
