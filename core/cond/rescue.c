@@ -27,20 +27,19 @@ uint64_t od_review_signals(struct od_event *doubter, uint64_t patience_ns)
 {
     /* First, so that a signal which the search misses sows the doubt again. */
     od_vigil_move(doubter, OD_DOUBTING, OD_ALERT);
-    uint64_t passed_at = atomic_load_explicit(&doubter->passed_at, memory_order_relaxed);
     uint64_t now = od_now(), soonest = OD_NEVER;
     struct od_event *event;
     for (uint32_t index = 1; (event = od_event_at(index)); index++) {
         uint64_t signalled_at = atomic_load_explicit(&event->signalled_at, memory_order_relaxed);
-        if (signalled_at < passed_at || cond_of(event) != cond_of(doubter) || event == doubter)
+        if (signalled_at <= doubter->joined_after || cond_of(event) != cond_of(doubter) ||
+            event == doubter)
             continue;
         uint64_t left = od_elapsed(od_elapsed(signalled_at, now), patience_ns);
-        if (left) {
-            soonest = od_min(soonest, left);
-        } else if (atomic_compare_exchange_strong(&event->signalled_at, &signalled_at, 0)) {
+        if (!left) {
             atomic_store(&doubter->nudged, true);
             return 0;
         }
+        soonest = od_min(soonest, left);
     }
     if (soonest == OD_NEVER)
         return 0;

@@ -11,8 +11,9 @@
 void od_nudge_waiters(const struct od_cond *cond, bool all);
 
 /*
- * For a waiter that doubts. Nudges it if it can take over a signal that has been left for the
- * given time. Otherwise returns how long it must doubt on, which may be zero.
+ * For a waiter that doubts. Nudges it if a signal that may have passed it has been left for the
+ * given time. Otherwise returns how long it must doubt on, which may be zero. The signal stays for
+ * the other doubters to find, since this one may be frozen next, or needed for another.
  */
 uint64_t od_review_signals(struct od_event *doubter, uint64_t patience_ns);
 

@@ -107,12 +107,9 @@ static struct od_event *waiting_from(struct od_cond *cond, struct od_event *even
 }
 
 /* Returns a dormant waiter among the next few, or else leaves them all doubting. */
-static struct od_event *sow_doubt(struct od_cond *cond, struct od_event *event, uint64_t now)
+static struct od_event *sow_doubt(struct od_cond *cond, struct od_event *event)
 {
     for (int watchers = 1; event && watchers < OD_WATCHERS; watchers++) {
-        if (!od_is_doubting(event) &&
-            !atomic_load_explicit(&event->passed_at, memory_order_relaxed))
-            atomic_store_explicit(&event->passed_at, now, memory_order_relaxed);
         /* A write even if it doubts already, so that a review which ends the doubt sees this. */
         if (atomic_fetch_or_explicit(&event->vigil, OD_DOUBTING, memory_order_acq_rel) & OD_DORMANT)
             return event;
@@ -129,9 +126,8 @@ static struct od_event *choose(struct od_cond *cond, bool *has_more)
     if (!second || od_is_dormant(oldest))
         return oldest;
     /* First, so that a waiter which finds itself doubting finds the cause too. */
-    uint64_t now = od_now();
-    atomic_store_explicit(&oldest->signalled_at, now, memory_order_relaxed);
-    struct od_event *dormant = sow_doubt(cond, second, now);
+    atomic_store_explicit(&oldest->signalled_at, od_now(), memory_order_relaxed);
+    struct od_event *dormant = sow_doubt(cond, second);
     if (dormant)
         atomic_store_explicit(&oldest->signalled_at, 0, memory_order_relaxed);
     return dormant ? dormant : oldest;

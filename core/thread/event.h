@@ -75,7 +75,7 @@ struct od_event {
 
     struct od_cond *_Atomic cond;  /* Of its last wait. */
     _Atomic uint64_t signalled_at; /* Of a signal given on trust, until it has been acted on. */
-    _Atomic uint64_t passed_at;    /* When a signal first passed it in this wait, or zero. */
+    uint64_t joined_after;         /* No older signal can have passed it. For its own thread. */
 
     /* These steer policy only, so a stale write is harmless. */
     _Atomic uint64_t since;     /* When it was appointed, or last offered the mutex. */

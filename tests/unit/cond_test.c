@@ -326,7 +326,20 @@ Test(cond, a_signal_that_is_not_acted_on_is_taken_by_the_ninth_waiter_in_time)
     cr_assert_eq(od_counted(OD_BROADCASTS), 0, "it never fell dormant");
     od_mutex_unlock(&mutex);
     od_wait_park(&waits[1], sleep_in_no_time);
-    cr_assert_eq(od_counted(OD_BROADCASTS), 1, "a signal is taken only once");
+    cr_assert_eq(od_counted(OD_BROADCASTS), 0, "the signal stays for the other doubters");
+    cr_assert(od_wait_end(&waits[1]));
+}
+
+Test(cond, a_lost_signal_does_not_haunt_later_waits)
+{
+    stop_clock();
+    signal_with_eight_ahead(NULL);
+    advance_clock(OD_SIGNAL_PATIENCE);
+    od_self.waited_at = od_now();
+    struct od_wait later = begin(NULL);
+    atomic_store(&later.event->vigil, OD_DOUBTING);
+    od_wait_park(&later, sleep_in_no_time);
+    cr_assert_eq(od_counted(OD_BROADCASTS), 1, "it fell dormant");
 }
 
 Test(cond, a_signal_that_is_acted_on_wakes_nobody_else)
@@ -343,7 +356,9 @@ Test(cond, a_doubter_that_times_out_takes_the_signal_with_it_as_a_wakeup)
     struct od_deadline past = {CLOCK_MONOTONIC, 0};
     cr_assert(od_wait_end(signal_with_eight_ahead(&past)));
     od_mutex_unlock(&mutex);
-    cr_assert_not(od_wait_end(&waits[1]));
+    cr_assert(od_wait_end(&waits[0]));
+    od_mutex_unlock(&mutex);
+    cr_assert_not(od_wait_end(&waits[1]), "the signal has been acted on");
 }
 
 Test(cond, a_copy_has_no_waiters_and_harms_none)
