@@ -109,6 +109,16 @@ ABSENCE_CASE(signal_under_the_mutex, GONE)
     check_signals(absence, true);
 }
 
+/* Those that could make up for the first lost signals have left, with signals of their own. */
+SLEEPING_CASE(a_signal_for_each_of_a_crowd)
+{
+    struct scene scene = {IN_HANDLER, BY_SIGNAL, .cue_holds_mutex = true};
+    for (scene.absent = 2; scene.absent <= MOST_ABSENT; scene.absent += 3) {
+        scene.live_after = CROWD - scene.absent;
+        check(scene, 0);
+    }
+}
+
 /* A timer that each interruption starts again would never ring. */
 SLEEPING_CASE(amid_a_profilers_signals)
 {
