@@ -5,8 +5,8 @@ core_system_sources = files('platform/clock.c', 'platform/futex.c')
 core_protocol_sources = counter_table_sources + files(
   'thread/config.c', 'thread/counters.c', 'thread/event.c', 'thread/park.c', 'thread/ring.c',
   'thread/slab.c', 'thread/thread.c',
-  'policy/account.c', 'policy/fairness.c', 'policy/spin_mutex.c', 'policy/spin_signal.c',
-  'policy/yield.c',
+  'policy/account.c', 'policy/fairness.c', 'policy/machine.c', 'policy/spin_mutex.c',
+  'policy/spin_signal.c', 'policy/yield.c',
   'mutex/acquire.c', 'mutex/queue.c', 'mutex/release.c', 'mutex/sleepers.c', 'mutex/spin.c',
   'mutex/succession.c', 'mutex/waiter.c', 'mutex/watch.c',
   'cond/notify.c', 'cond/rescue.c', 'cond/wait.c', 'cond/wait_set.c')

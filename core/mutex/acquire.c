@@ -24,15 +24,16 @@ static bool has_room(const struct od_waiter *waiter, uint64_t word)
            od_word_length(word) < (waiter->was_called ? OD_LONGEST_QUEUE : OD_QUEUE_LIMIT);
 }
 
-/* Its first sleep has a timer. After that, it relies on the queue's watchers or on the release. */
+/* It relies on the next release, or on the queue's watchers, or else is a watcher itself. */
 static uint64_t overflow_timer(struct od_waiter *waiter, uint64_t *word)
 {
     bool is_late = od_challenge_heir(waiter->mutex, word);
     if (od_may_doze(waiter, word))
         return OD_NEVER;
-    bool is_watched = od_word_length(*word) >= OD_WATCHERS && !is_late &&
-                      (*word & (OD_LOCKED | OD_GUARD | OD_UNSURE)) == OD_LOCKED;
-    return is_watched && waiter->has_slept ? OD_NEVER : od_watch_begin(waiter, *word);
+    bool is_watched = od_word_length(*word) >= OD_WATCHERS && !(*word & OD_SWEEP) &&
+                      (waiter->has_slept || !is_late);
+    uint64_t timer_ns = od_watch_begin(waiter, *word);
+    return is_watched ? od_backstop(waiter->backstops) : timer_ns;
 }
 
 /* True if it was called. */
@@ -43,6 +44,7 @@ static bool sleep_in_overflow(struct od_waiter *waiter, uint64_t word)
         return false;
     enum od_sleep_end end =
         od_park_at(od_overflow_futex(waiter->mutex), (uint32_t)word, timer_ns, waiter->deadline);
+    waiter->backstops += end == OD_EXPIRED && timer_ns > OD_WATCH_PERIOD;
     if (end != OD_DISTURBED)
         od_watch_end(waiter, end == OD_EXPIRED);
     else if (timer_ns != OD_NEVER)
@@ -57,14 +59,15 @@ static enum od_outcome enter(struct od_waiter *waiter)
     struct od_mutex *mutex = waiter->mutex;
     for (;;) {
         uint64_t word = od_word_load(mutex);
-        if (!(word & OD_LOCK_BYTE)) {
+        if (!(word & OD_LOCK_BYTE) && !od_defers_to_heir(waiter, word)) {
             if (od_word_swap(mutex, &word, od_word_locked(word)))
                 return OD_ACQUIRED;
             continue;
         }
+        uint64_t seen = word;
         if (od_take_over(waiter, &word))
             return OD_ACQUIRED;
-        if (!(word & OD_LOCK_BYTE))
+        if (word != seen)
             continue;
         /* This thread has spun in vain, so a spinner that is still counted may be frozen. */
         uint64_t next = (word & ~OD_SPINNERS) | (waiter->was_called ? OD_OVERFLOW : 0);
@@ -94,7 +97,8 @@ static bool queue_for(struct od_waiter *waiter, enum od_outcome outcome)
     struct od_mutex *mutex = waiter->mutex;
     while (outcome == OD_STARTS_AGAIN) {
         od_spinner_return(&waiter->spinner);
-        if (od_spin_for_mutex(mutex, &waiter->spinner, waiter->deadline) == OD_SPIN_WON)
+        if (!(waiter->was_called && od_defers_to_heir(waiter, od_word_load(mutex))) &&
+            od_spin_for_mutex(mutex, &waiter->spinner, waiter->deadline) == OD_SPIN_WON)
             break;
         /* It was deposed in the belief that it would win unaided. */
         if (!waiter->was_called)

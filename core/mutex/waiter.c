@@ -14,10 +14,13 @@
 static void rest(struct od_waiter *waiter, uint64_t word)
 {
     struct od_event *event = waiter->event;
-    waiter->has_dozed = od_may_doze(waiter, &word);
-    if (waiter->has_dozed) {
+    bool dozes = od_may_doze(waiter, &word);
+    waiter->has_dozed = false;
+    if (dozes) {
+        uint64_t began = od_now();
         od_park_away(event, od_dozers_futex(waiter->mutex), (uint32_t)(word >> 32),
                      waiter->deadline);
+        waiter->has_dozed = od_now() - began >= OD_WATCH_PERIOD;
         waiter->has_slept = true;
         return;
     }
@@ -108,7 +111,7 @@ static bool compete(struct od_waiter *waiter)
         return false;
     if (spin == OD_SPIN_SATURATED && lift_fence(mutex)) {
         od_count(OD_FUTILE_WAKEUPS);
-        od_expect_heir(event, spinner->now + OD_POLL_PERIOD);
+        od_expect_heir(event, spinner->now + 2 * OD_POLL_PERIOD);
         od_park(event, od_min(OD_POLL_PERIOD, patience), waiter->deadline, od_futex_wait);
         return false;
     }

@@ -11,8 +11,9 @@ struct od_waiter {
     struct od_spinner spinner;
     bool was_called; /* From the overflow, and has yet to set OVERFLOW again. */
     bool has_slept;
-    bool has_dozed; /* That was its last sleep. */
+    bool has_dozed; /* That was its last sleep, and it lasted a period. */
 
+    unsigned backstops;    /* That have run out. */
     uint64_t defers_until; /* To heirs. Zero until it has first left a free mutex to one. */
 
     /* Its last timed sleep lasted a whole period, and began with the word FENCED and this count. */

@@ -4,16 +4,23 @@
 #include "core/policy/fairness.h"
 #include "core/thread/counters.h"
 
-/* Each heir has a grace, but a run of frozen ones does not add up. */
+/* Each heir has a grace, but a run of heirs that are never seen to run does not add up. */
 static uint64_t grace_left(struct od_waiter *waiter, uint64_t word)
 {
     if (!od_word_has_awake_heir(word))
         return 0;
+    struct od_event *heir = od_heir(waiter->mutex);
     uint64_t now = od_now();
-    if (!waiter->defers_until)
+    if (!waiter->defers_until || od_heir_is_competing(heir, now))
         waiter->defers_until = now + OD_WATCH_PERIOD;
-    return od_min(od_grace_left(od_heir(waiter->mutex), word & OD_RESERVED, now),
+    return od_min(od_grace_left(heir, word & OD_RESERVED, now),
                   od_elapsed(now, waiter->defers_until));
+}
+
+bool od_defers_to_heir(struct od_waiter *waiter, uint64_t word)
+{
+    return waiter->has_slept && od_saturation(&waiter->mutex->traffic) &&
+           od_word_has_awake_heir(word) && !od_heir_is_late(od_heir(waiter->mutex), od_now());
 }
 
 bool od_take_over(struct od_waiter *waiter, uint64_t *word)
@@ -56,17 +63,23 @@ static bool is_quiet(const struct od_waiter *waiter, uint64_t word)
            od_releases(&waiter->mutex->traffic) == waiter->releases;
 }
 
+static bool is_sure_of_release(uint64_t word)
+{
+    return (word & (OD_LOCKED | OD_FENCED | OD_UNSURE)) == (OD_LOCKED | OD_FENCED);
+}
+
 /* The look that counts is the one after DOZING is set, as the word may have changed and come back.
  */
 bool od_may_doze(struct od_waiter *waiter, uint64_t *word)
 {
     while (!(*word & OD_DOZING)) {
-        if (!is_quiet(waiter, *word))
+        /* One long hold is likely to be followed by another. */
+        if (!(waiter->has_dozed && is_sure_of_release(*word)) && !is_quiet(waiter, *word))
             return false;
         if (od_word_swap(waiter->mutex, word, *word | OD_DOZING))
             *word |= OD_DOZING;
     }
-    if ((*word & (OD_LOCKED | OD_UNSURE)) != OD_LOCKED && !is_quiet(waiter, *word))
+    if (!is_sure_of_release(*word) && !is_quiet(waiter, *word))
         return false;
     waiter->defers_until = 0;
     return true;

@@ -10,6 +10,9 @@
  */
 bool od_take_over(struct od_waiter *waiter, uint64_t *word);
 
+/* A saturated mutex is free only between two holds, and to take it would only displace its user. */
+bool od_defers_to_heir(struct od_waiter *waiter, uint64_t word);
+
 /* Asks the owner to judge an heir that is late. True if it is. */
 bool od_challenge_heir(struct od_mutex *mutex, uint64_t *word);
 

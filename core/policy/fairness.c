@@ -30,6 +30,11 @@ bool od_heir_is_late(struct od_event *heir, uint64_t now)
     return lateness(heir, now) > LATE_NS;
 }
 
+bool od_heir_is_competing(struct od_event *heir, uint64_t now)
+{
+    return heir && atomic_load_explicit(&heir->due_at, memory_order_relaxed) > now;
+}
+
 bool od_give_up_on(struct od_event *heir)
 {
     uint64_t parked_at = atomic_load_explicit(&heir->parked_at, memory_order_relaxed);
@@ -41,7 +46,8 @@ bool od_give_up_on(struct od_event *heir)
 
 uint64_t od_grace_left(struct od_event *heir, bool is_reserved, uint64_t now)
 {
-    uint64_t left = od_elapsed(lateness(heir, now), OD_GRACE);
+    uint64_t left = od_heir_is_competing(heir, now) ? OD_WATCH_PERIOD
+                                                    : od_elapsed(lateness(heir, now), OD_GRACE);
     return left && is_reserved ? od_min(left, od_elapsed(waited(heir, now), RESERVATION_NS)) : left;
 }
 

@@ -39,6 +39,9 @@ bool od_lose_patience(struct od_event *heir, uint64_t now);
 /* For an heir that is awake: whether a thread that is about to sleep should ask for another. */
 bool od_heir_is_late(struct od_event *heir, uint64_t now);
 
+/* It has said itself that it will look again soon. */
+bool od_heir_is_competing(struct od_event *heir, uint64_t now);
+
 /* For an heir that is awake: how much longer a free mutex is left to it. */
 uint64_t od_grace_left(struct od_event *heir, bool is_reserved, uint64_t now);
 

@@ -5,9 +5,7 @@
 #ifndef ONDECK_CORE_POLICY_SATURATION_H
 #define ONDECK_CORE_POLICY_SATURATION_H
 
-#include <stdatomic.h>
-#include <stdbool.h>
-#include <stdint.h>
+#include "core/thread/thread.h"
 
 enum {
     OD_WINS_TO_CLEAR_SATURATION = 8
@@ -17,6 +15,7 @@ enum {
 struct od_traffic {
     _Atomic uint16_t releases; /* Counted only while somebody waits. */
     _Atomic uint8_t saturation;
+    od_account spins;
 };
 
 static inline uint16_t od_releases(struct od_traffic *traffic)

@@ -4,27 +4,42 @@
 #include "core/thread/config.h"
 #include "core/thread/counters.h"
 
+/* In hundredths of a cache miss. */
 enum {
-    /* A thread that locks this often gains less from a second processor than the lock's cache line
-       costs to move. Its own figure is looser, as it includes the miss that brought it here. */
-    HAMMER_NS = 150,
-    OWN_HAMMER_NS = 400,
+    /* A thread that locks this often gains less from a second processor than the lock's line costs
+       to move. Its own figure is looser, as it includes the miss that brought it here. */
+    HAMMER_PACE = 60,
+    OWN_HAMMER_PACE = 160,
+
+    /* Each look takes the line from the owner, so the gaps between looks grow. */
+    LONGEST_EAGER_GAP = 200,
+    POLITE_GAP = 320,
+    LONGEST_POLITE_GAP = 3200,
+
+    STORE_DELAY = 120
+};
+
+enum {
+    /* A thread that locks less often is a visitor: a handoff to it costs the others little. */
     REGULAR_NS = 20000,
 
     /* With holds shorter than this, waking an heir at each release costs more than it gains. */
     SHORT_HOLD_NS = 30000,
 
-    /* Each look takes the line from the owner, so the gaps between looks grow. */
-    LONGEST_EAGER_GAP_NS = 500,
-    POLITE_GAP_NS = 800,
-    LONGEST_POLITE_GAP_NS = 8000,
+    /* Fewer may be bad luck, and an heir that polls for a mutex that is often free wastes a core.
+     */
+    LOSSES_TO_GIVE_UP = 3,
 
     ANNOUNCE_AFTER_NS = 1000,
     RELEASES_TO_GIVE_UP = 16,
     VISITOR_RELEASES_TO_GIVE_UP = 6,
     APPOINTMENT_NS = 2000,
-    STORE_DELAY_NS = 300,
 };
+
+static uint64_t in_ns(uint64_t hundredths_of_a_miss)
+{
+    return hundredths_of_a_miss * od_miss_cost() / 100;
+}
 
 static uint64_t pause_until(uint64_t time)
 {
@@ -40,7 +55,7 @@ void od_spinner_arrive(struct od_spinner *spinner)
     spinner->now = od_now();
     uint64_t releases = od_self.releases - od_self.releases_then;
     uint64_t elapsed = spinner->now - od_self.contended_at;
-    spinner->hammers = elapsed < releases * OWN_HAMMER_NS;
+    spinner->hammers = elapsed < releases * in_ns(OWN_HAMMER_PACE);
     spinner->is_regular = elapsed < releases * REGULAR_NS;
 }
 
@@ -56,11 +71,6 @@ void od_spinner_depart(const struct od_spinner *spinner)
     od_self.releases_then = od_self.releases;
 }
 
-static struct od_spin_habit *habit_for(const struct od_traffic *traffic)
-{
-    return &od_self.mutex_habit[od_habit_of(traffic)];
-}
-
 static bool is_polite(const struct od_spinner *spinner)
 {
     return spinner->hammers && spinner->role != OD_AS_OVERDUE_HEIR;
@@ -72,7 +82,7 @@ struct od_spin od_spin_begin(struct od_spinner *spinner, struct od_traffic *traf
     if (spinner->role != OD_AS_NEWCOMER)
         spinner->now = od_now();
     uint64_t budget_ns =
-        od_config.one_processor ? 0 : od_spin_budget(habit_for(traffic), od_config.spin_ns);
+        od_config.one_processor ? 0 : od_spin_budget(&traffic->spins, od_config.spin_ns);
     budget_ns = od_min(budget_ns, od_time_left(deadline));
     return (struct od_spin){.spinner = spinner,
                             .traffic = traffic,
@@ -116,19 +126,21 @@ void od_spin_pause(struct od_spin *spin)
     struct od_spinner *spinner = spin->spinner;
     uint64_t before = spinner->now;
     if (is_hammered(spin))
-        spin->gap_ns = od_min(2 * spin->gap_ns, LONGEST_POLITE_GAP_NS);
+        spin->gap_ns = od_min(2 * spin->gap_ns, in_ns(LONGEST_POLITE_GAP));
     else if (is_polite(spinner))
-        spin->gap_ns = POLITE_GAP_NS;
+        spin->gap_ns = in_ns(POLITE_GAP);
     else
-        spin->gap_ns = od_min(1 + spent(spin) / 4, LONGEST_EAGER_GAP_NS);
+        spin->gap_ns = od_min(1 + spent(spin) / 4, in_ns(LONGEST_EAGER_GAP));
     spinner->now = pause_until(before + spin->gap_ns);
 
     uint16_t releases = od_releases(spin->traffic);
     uint16_t missed = (uint16_t)(releases - spin->releases);
+    if (missed)
+        od_note_miss(spinner->now);
     spin->releases = releases;
     spin->releases_missed += missed;
-    spin->holds_back =
-        is_polite(spinner) && missed > 2 && spinner->now - before < (uint64_t)missed * HAMMER_NS;
+    spin->holds_back = is_polite(spinner) && missed > 2 &&
+                       spinner->now - before < (uint64_t)missed * in_ns(HAMMER_PACE);
 }
 
 /* An heir whose spins are too short to see saturation still sees it from one loss to the next. */
@@ -139,7 +151,8 @@ static bool keeps_losing(struct od_traffic *traffic, struct od_spinner *heir)
     bool again = heir->lost_at && heir->now - heir->lost_at < missed * SHORT_HOLD_NS;
     heir->lost_at = heir->now;
     heir->releases_at_loss = releases;
-    return again;
+    heir->losses = again ? heir->losses + 1 : 0;
+    return heir->losses >= LOSSES_TO_GIVE_UP;
 }
 
 enum od_spin_end od_spin_finish(struct od_spin *spin, enum od_spin_end end)
@@ -156,7 +169,7 @@ enum od_spin_end od_spin_finish(struct od_spin *spin, enum od_spin_end end)
     if (won && spinner->role == OD_AS_NEWCOMER)
         od_note_unaided_win(spin->traffic);
     if (end != OD_SPIN_SATURATED)
-        od_spin_settle(habit_for(spin->traffic), won, od_min(spent(spin), spin->budget_ns));
+        od_spin_settle(&spin->traffic->spins, won, od_min(spent(spin), spin->budget_ns));
     return end;
 }
 
@@ -172,5 +185,5 @@ void od_spin_for_appointment(struct od_traffic *traffic, struct od_event *event)
 void od_spin_for_store(void)
 {
     if (!od_config.one_processor)
-        pause_until(od_now() + STORE_DELAY_NS);
+        pause_until(od_now() + in_ns(STORE_DELAY));
 }

@@ -20,6 +20,7 @@ struct od_spinner {
     /* When it last lost as heir, and the mutex's count of releases then. */
     uint64_t lost_at;
     uint16_t releases_at_loss;
+    unsigned losses;
 };
 
 /* What one spin has seen so far. */

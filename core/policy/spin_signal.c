@@ -32,10 +32,11 @@ static bool is_signalled(struct od_event *event)
     return state != OD_WAITING && state != OD_CLAIMED;
 }
 
+/* The thread's own, as a waiter that has been signalled may not touch the condvar. */
 static struct od_wait_habit *habit_for(struct od_event *event)
 {
     struct od_cond *cond = atomic_load_explicit(&event->cond, memory_order_relaxed);
-    return &od_self.cond_habit[od_habit_of(cond)];
+    return &od_self.cond_habit[(od_scatter(cond) >> 32) % OD_HABITS];
 }
 
 static bool spin(struct od_event *event, uint64_t *now, uint64_t end)
@@ -95,11 +96,13 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
     longest_ns = od_min(longest_ns, od_time_left(deadline));
     if (longest_ns == 0)
         return;
-    uint64_t budget_ns = od_config.one_processor ? 0 : od_spin_budget(&habit->spin, longest_ns);
-    if (budget_ns) {
+    uint64_t budget_ns = od_spin_budget(&habit->lasting, longest_ns);
+    if (!od_config.one_processor && (budget_ns == longest_ns || od_account_allows(&habit->brief))) {
         uint64_t began = now;
         bool won = spin(event, &now, began + budget_ns);
-        od_spin_settle(&habit->spin, won, od_min(now - began, budget_ns));
+        uint64_t spent_ns = od_min(now - began, budget_ns);
+        if (!od_spin_settle(&habit->lasting, won, spent_ns))
+            od_account_settle(&habit->brief, won, spent_ns);
         od_count(won ? OD_SPINS_WON : OD_SPINS_FAILED);
         if (won && streams)
             linger(od_min(LINGER_NS, longest_ns));

@@ -30,4 +30,13 @@ enum {
     OD_LOOKS_BEFORE_SLEEP = 50
 };
 
+/*
+ * The timer of a thread that relies on the watchers, in case they are all frozen. It grows so fast
+ * that a long wait costs no more wakeups than a short one, near enough.
+ */
+static inline uint64_t od_backstop(unsigned run_out)
+{
+    return 2 * OD_WATCH_PERIOD << 3 * od_min(run_out + 1, 8);
+}
+
 #endif

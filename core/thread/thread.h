@@ -13,16 +13,14 @@ enum {
     OD_HABITS = 16
 };
 
-/* How waiting has gone for this thread on the objects that hash here. See policy/account.h. */
-struct od_spin_habit {
-    int32_t brief;
-    int32_t lasting;
-};
+typedef _Atomic int8_t od_account; /* See policy/account.h. */
 
+/* How waiting has gone for this thread on the condvars that hash here. */
 struct od_wait_habit {
-    struct od_spin_habit spin;
-    int32_t yields;
-    int32_t timers;
+    od_account brief;
+    od_account lasting;
+    od_account yields;
+    od_account timers;
     bool is_short; /* The last wait was. */
 };
 
@@ -40,7 +38,10 @@ struct od_thread {
     uint64_t waited_at;
 
     uint32_t wakeup_ns; /* How long its last wakeup took to arrive, until policy has read that. */
-    uint16_t wakeups;
+    uint32_t miss_ns;
+    uint32_t refusals;
+    uint8_t wakeups;
+    uint8_t misses;
     uint16_t quick_yields;
 
     bool keeps; /* It may keep events and a counter block: its exit is being watched. */
@@ -49,7 +50,6 @@ struct od_thread {
     uint32_t counter_epoch;
     bool owns_counters;
 
-    struct od_spin_habit mutex_habit[OD_HABITS];
     struct od_wait_habit cond_habit[OD_HABITS];
 };
 
