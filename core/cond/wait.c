@@ -19,8 +19,7 @@ void od_wait_begin(struct od_wait *wait)
         event->note = wait->note;
         atomic_store_explicit(&event->cond, wait->cond, memory_order_relaxed);
         atomic_store_explicit(&event->nudged, false, memory_order_relaxed);
-        event->joined_after =
-            od_self.waited_at; /* Of its last wait, which saves a clock reading. */
+        event->joined_after = od_self.waited_at; /* Its last wait's, to save a clock reading. */
         atomic_store_explicit(&event->vigil, OD_ALERT, memory_order_relaxed);
         od_wait_set_join(wait->cond, event);
     }

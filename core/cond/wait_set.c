@@ -106,16 +106,25 @@ static struct od_event *waiting_from(struct od_cond *cond, struct od_event *even
     return event;
 }
 
-/* Returns a dormant waiter among the next few, or else leaves them all doubting. */
+/* True if it is dormant. A write even if it doubts already, so that its review sees the cause. */
+static bool make_doubt(struct od_event *event)
+{
+    return atomic_fetch_or_explicit(&event->vigil, OD_DOUBTING, memory_order_acq_rel) & OD_DORMANT;
+}
+
+/*
+ * Returns a dormant waiter among the next few, or else leaves them all doubting. The newest counts
+ * among them, as it is the likeliest to be running when a whole pool has been stopped.
+ */
 static struct od_event *sow_doubt(struct od_cond *cond, struct od_event *event)
 {
     for (int watchers = 1; event && watchers < OD_WATCHERS; watchers++) {
-        /* A write even if it doubts already, so that a review which ends the doubt sees this. */
-        if (atomic_fetch_or_explicit(&event->vigil, OD_DOUBTING, memory_order_acq_rel) & OD_DORMANT)
+        if (make_doubt(event))
             return event;
         event = waiting_from(cond, od_ring_after(cond->ring, event));
     }
-    return NULL;
+    struct od_event *newest = event ? od_event_at(cond->ring)->prev : NULL;
+    return newest && od_event_state(newest) == OD_WAITING && make_doubt(newest) ? newest : NULL;
 }
 
 static struct od_event *choose(struct od_cond *cond, bool *has_more)

@@ -342,6 +342,13 @@ Test(cond, a_lost_signal_does_not_haunt_later_waits)
     cr_assert_eq(od_counted(OD_BROADCASTS), 1, "it fell dormant");
 }
 
+Test(cond, the_newest_waiter_doubts_however_many_are_ahead_of_it)
+{
+    for (int i = 0; i < 3 * OD_WATCHERS; i++)
+        begin(NULL);
+    cr_assert(od_is_doubting(signal_with_eight_ahead(NULL)->event));
+}
+
 Test(cond, a_signal_that_is_acted_on_wakes_nobody_else)
 {
     stop_clock();
