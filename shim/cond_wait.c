@@ -20,6 +20,7 @@ struct call {
         FOREIGN
     } hold;              /* What becomes of the mutex. */
     bool counts_as_user; /* Of a foreign mutex. */
+    int cancel_type;     /* As the program had it. */
     const struct od_observer *observer;
     struct od_watch watch;
     struct od_wait wait;
@@ -141,13 +142,7 @@ static struct od_deadline deadline_of(const struct call *call)
 {
     bool names_clock = call->clock != OD_DEFAULT_CLOCK;
     clockid_t clock = names_clock ? call->clock : od_as_cond(call->cond)->clock;
-    struct od_deadline deadline = od_deadline_at(clock, call->time);
-    /* The program's clock is then another preload's, which would have translated this. */
-    struct timespec theirs;
-    if (!names_clock && od_glibc_timedwait_is_wrapped() && clock_gettime(clock, &theirs) == 0)
-        deadline.ns =
-            od_clock_read(clock) + od_elapsed(od_deadline_at(clock, &theirs).ns, deadline.ns);
-    return deadline;
+    return od_deadline_at(clock, call->time);
 }
 
 static int wait_on_core(struct call *call)
@@ -169,7 +164,7 @@ static int wait_on_core(struct call *call)
     }
     if (call->observer)
         call->observer->resting(&call->watch);
-    od_await(&call->wait, cancelled, call);
+    od_await(&call->wait, call->cancel_type, cancelled, call);
     report_waking(call);
     int result = od_wait_end(&call->wait) ? 0 : ETIMEDOUT;
     error = finish(call, result == ETIMEDOUT);
@@ -195,10 +190,9 @@ int od_shim_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t cl
     if (!od_cond_is_core(cond) && call.hold == FOREIGN)
         return wait_in_glibc(&call, mutex);
     /* An asynchronous cancellation must find the wait at a point from which it can be undone. */
-    int type;
-    pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &type);
+    pthread_setcanceltype(PTHREAD_CANCEL_DEFERRED, &call.cancel_type);
     int result = od_cond_is_core(cond) ? wait_on_core(&call) : wait_through_gate(&call);
-    if (type != PTHREAD_CANCEL_DEFERRED)
-        pthread_setcanceltype(type, NULL);
+    if (call.cancel_type != PTHREAD_CANCEL_DEFERRED)
+        pthread_setcanceltype(call.cancel_type, NULL);
     return result;
 }

@@ -1,44 +1,58 @@
 #include "shim/glibc.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <gnu/lib-names.h>
 
-#include "core/platform/clock.h"
 #include "core/thread/counters.h"
+#include "shim/module.h"
 #include "shim/thread.h"
 
-static void *_Atomic addresses[OD_GLIBC_FUNCTION_COUNT];
-static _Atomic bool timedwait_is_wrapped;
+void *_Atomic od_glibc_table[OD_GLIBC_FUNCTION_COUNT];
+
+static const struct {
+    const char *name, *version;
+} functions[] = {
+#define X(prefix, name, version) {#prefix #name, version},
+    OD_GLIBC_FUNCTIONS(X)
+#undef X
+};
 
 static int unsupported(void)
 {
     return ENOSYS;
 }
 
-static void *look_up(enum od_glibc_function function)
+/* The first answer stands: a later one may come from symbols that have been redirected. */
+static void settle(enum od_glibc_function function, void *address)
 {
-    static const struct {
-        const char *name, *version;
-    } symbols[] = {
-#define X(name, version) {"pthread_" #name, version},
-        OD_GLIBC_FUNCTIONS(X)
-#undef X
-    };
-    int saved_errno = errno;
-    void *address = dlvsym(RTLD_NEXT, symbols[function].name, symbols[function].version);
-    errno = saved_errno;
-    return address ? address : (void *)unsupported;
+    void *unknown = NULL;
+    atomic_compare_exchange_strong(&od_glibc_table[function], &unknown, address);
 }
 
-void *od_glibc_function(enum od_glibc_function function)
+static void take_from(const struct link_map *module)
 {
-    void *address = atomic_load_explicit(&addresses[function], memory_order_relaxed);
-    if (od_unlikely(!address)) {
-        address = look_up(function);
-        atomic_store_explicit(&addresses[function], address, memory_order_relaxed);
-    }
-    return address;
+    struct od_symbols symbols;
+    od_symbols_read(&symbols, module);
+    for (enum od_glibc_function f = 0; f < OD_GLIBC_FUNCTION_COUNT; f++)
+        if (!atomic_load(&od_glibc_table[f]))
+            settle(f, od_symbol_address(&symbols, functions[f].name, functions[f].version));
+}
+
+void od_glibc_resolve(const struct link_map *own)
+{
+    /* Before 2.34 there are three, and libc has stubs for some of libpthread's functions. */
+    const struct link_map *first = od_first_module(own);
+    take_from(od_module_named(first, LIBPTHREAD_SO));
+    take_from(od_module_named(first, LIBC_SO));
+    take_from(od_module_named(first, LIBDL_SO));
+    for (enum od_glibc_function f = 0; f < OD_GLIBC_FUNCTION_COUNT; f++)
+        settle(f, unsupported);
+}
+
+void *od_glibc_resolve_late(enum od_glibc_function function)
+{
+    od_glibc_resolve(od_own_module_at_any_cost());
+    return atomic_load(&od_glibc_table[function]);
 }
 
 void *od_glibc_forward(enum od_glibc_function function)
@@ -46,29 +60,4 @@ void *od_glibc_forward(enum od_glibc_function function)
     od_shim_enter();
     od_count(OD_FORWARDED_CALLS);
     return od_glibc_function(function);
-}
-
-void od_glibc_resolve(void)
-{
-    for (enum od_glibc_function function = 0; function < OD_GLIBC_FUNCTION_COUNT; function++)
-        od_glibc_function(function);
-
-    /* A search from libc's own handle passes over every preload. */
-    void *libc = dlopen(LIBC_SO, RTLD_LAZY | RTLD_NOLOAD);
-    od_clock_fn *clock = libc ? (od_clock_fn *)dlsym(libc, "clock_gettime") : NULL;
-    if (!clock)
-        return;
-    od_clock_use(clock);
-    /* Before 2.34 the function is libpthread's, and libc has only a stub. */
-#if !__GLIBC_PREREQ(2, 34)
-    libc = dlopen(LIBPTHREAD_SO, RTLD_LAZY | RTLD_NOLOAD);
-#endif
-    void *bare = dlvsym(libc, "pthread_cond_timedwait", OD_V_COND);
-    atomic_store(&timedwait_is_wrapped,
-                 clock != clock_gettime && bare != od_glibc_function(OD_GLIBC_cond_timedwait));
-}
-
-bool od_glibc_timedwait_is_wrapped(void)
-{
-    return atomic_load_explicit(&timedwait_is_wrapped, memory_order_relaxed);
 }

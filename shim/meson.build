@@ -1,2 +1,2 @@
 shim_sources = files('cancel.c', 'cond.c', 'cond_wait.c', 'diverted.c', 'gate.c', 'glibc.c',
-                     'mutex.c', 'mutex_life.c', 'observer.c', 'old_cond.c', 'thread.c')
+                     'module.c', 'mutex.c', 'mutex_life.c', 'observer.c', 'old_cond.c', 'thread.c')

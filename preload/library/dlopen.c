@@ -1,28 +1,32 @@
 /*
- * Watches dlopen for RTLD_DEEPBIND. The wrapper ends in a jump, which C cannot promise: glibc
- * takes the search path, $ORIGIN and the namespace from the return address.
+ * dlopen is a released symbol, and only goes on to the next one. It ends in a jump, which C cannot
+ * promise: glibc takes the search path, $ORIGIN and the namespace from the return address.
  */
-#include <dlfcn.h>
-#include <errno.h>
-#include <stdatomic.h>
+#include "shim/glibc.h"
+#include "shim/module.h"
 
-#include "preload/library/deepbind.h"
-#include "shim/versions.h"
-
-/* Returns the dlopen to go on to. */
-void *od_before_dlopen(const char *path, int flags);
-
-__attribute__((used)) void *od_before_dlopen(const char *path, int flags)
+/* As RTLD_NEXT would, if no wrapper of dlsym could change whom that is relative to. */
+static void *find_next(void)
 {
-    static void *_Atomic next_dlopen;
-    (void)path;
-    int saved_errno = errno;
-    if (!atomic_load(&next_dlopen))
-        atomic_store(&next_dlopen, dlsym(RTLD_NEXT, "dlopen"));
-    if (flags & RTLD_DEEPBIND)
-        od_redirect_libc();
-    errno = saved_errno;
-    return atomic_load(&next_dlopen);
+    const struct link_map *module = od_own_module_at_any_cost();
+    while (module && (module = module->l_next)) {
+        struct od_symbols symbols;
+        od_symbols_read(&symbols, module);
+        void *found = od_symbol_address(&symbols, "dlopen", NULL);
+        if (found)
+            return found;
+    }
+    return OD_GLIBC(dlopen);
+}
+
+void *od_next_dlopen(void);
+
+__attribute__((used)) void *od_next_dlopen(void)
+{
+    static void *_Atomic next;
+    if (!atomic_load(&next))
+        atomic_store(&next, find_next());
+    return atomic_load(&next);
 }
 
 #ifdef __x86_64__
@@ -32,7 +36,7 @@ __attribute__((used)) void *od_before_dlopen(const char *path, int flags)
     ".cfi_adjust_cfa_offset 24\n"                                                                  \
     "mov %rdi, (%rsp)\n"                                                                           \
     "mov %rsi, 8(%rsp)\n"                                                                          \
-    "call od_before_dlopen\n"                                                                      \
+    "call od_next_dlopen\n"                                                                        \
     "mov (%rsp), %rdi\n"                                                                           \
     "mov 8(%rsp), %rsi\n"                                                                          \
     "add $24, %rsp\n"                                                                              \
@@ -45,7 +49,7 @@ __attribute__((used)) void *od_before_dlopen(const char *path, int flags)
     ".cfi_adjust_cfa_offset 32\n"                                                                  \
     ".cfi_rel_offset x30, 8\n"                                                                     \
     "stp x0, x1, [sp, 16]\n"                                                                       \
-    "bl od_before_dlopen\n"                                                                        \
+    "bl od_next_dlopen\n"                                                                          \
     "mov x16, x0\n"                                                                                \
     "ldp x0, x1, [sp, 16]\n"                                                                       \
     "ldp x29, x30, [sp], 32\n"                                                                     \

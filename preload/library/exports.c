@@ -9,10 +9,57 @@
 
 #define CALLER __builtin_return_address(0)
 
-/* Declares and begins an entry point. The version script hides it under this name. */
-#define ENTRY(type, name, ...)                                                                     \
+/* Declares and begins an exported function. The version script hides it under this name. */
+#define EXPORTED(type, name, ...)                                                                  \
     __attribute__((visibility("default"))) type od_entry_##name(__VA_ARGS__);                      \
     type od_entry_##name(__VA_ARGS__)
+
+/* An entry point that is the same by every route. */
+#define ENTRY(type, name, ...)                                                                     \
+    __attribute__((visibility("default"))) type od_entry_##name(__VA_ARGS__);                      \
+    static struct od_route route_##name = {.from_libc = od_entry_##name};                          \
+    type od_entry_##name(__VA_ARGS__)
+
+/* One that goes by way of a later wrapper of the clock, which then comes back through libc. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments come with theirs */
+#define TIME_ENTRY(name, parameters, arguments, result)                                            \
+    static int direct_##name parameters                                                            \
+    {                                                                                              \
+        return result;                                                                             \
+    }                                                                                              \
+    static struct od_route route_##name = {.from_libc = direct_##name, .concerns_time = true};     \
+    __attribute__((visibility("default"))) int od_entry_##name parameters;                         \
+    int od_entry_##name parameters                                                                 \
+    {                                                                                              \
+        __typeof__(&direct_##name) wrapper =                                                       \
+            atomic_load_explicit(&route_##name.wrapper, memory_order_relaxed);                     \
+        return od_unlikely(wrapper) ? wrapper arguments : (result);                                \
+    }
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/*
+ * The loader takes lock and unlock from libc's symbols, for mutexes of its own that libc also locks
+ * by internal calls. Those must stay glibc's.
+ */
+struct od_range od_loader_range;
+
+static bool is_the_loaders(const pthread_mutex_t *mutex)
+{
+    return od_unlikely((uintptr_t)mutex - od_loader_range.start < od_loader_range.size);
+}
+
+static int lock_from_libc(pthread_mutex_t *mutex)
+{
+    return is_the_loaders(mutex) ? OD_GLIBC(mutex_lock)(mutex) : od_shim_lock(mutex, CALLER);
+}
+
+static int unlock_from_libc(pthread_mutex_t *mutex)
+{
+    return is_the_loaders(mutex) ? OD_GLIBC(mutex_unlock)(mutex) : od_shim_unlock(mutex, CALLER);
+}
+
+static struct od_route route_mutex_lock = {.from_libc = lock_from_libc};
+static struct od_route route_mutex_unlock = {.from_libc = unlock_from_libc};
 
 ENTRY(int, mutex_init, pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
 {
@@ -24,12 +71,12 @@ ENTRY(int, mutex_destroy, pthread_mutex_t *mutex)
     return od_shim_mutex_destroy(mutex);
 }
 
-__attribute__((aligned(64))) ENTRY(int, mutex_lock, pthread_mutex_t *mutex)
+__attribute__((aligned(64))) EXPORTED(int, mutex_lock, pthread_mutex_t *mutex)
 {
     return od_shim_lock(mutex, CALLER);
 }
 
-__attribute__((aligned(64))) ENTRY(int, mutex_unlock, pthread_mutex_t *mutex)
+__attribute__((aligned(64))) EXPORTED(int, mutex_unlock, pthread_mutex_t *mutex)
 {
     return od_shim_unlock(mutex, CALLER);
 }
@@ -39,15 +86,12 @@ ENTRY(int, mutex_trylock, pthread_mutex_t *mutex)
     return od_shim_trylock(mutex, CALLER);
 }
 
-ENTRY(int, mutex_timedlock, pthread_mutex_t *mutex, const struct timespec *time)
-{
-    return od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, time, CALLER);
-}
+TIME_ENTRY(mutex_timedlock, (pthread_mutex_t * mutex, const struct timespec *time), (mutex, time),
+           od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, time, CALLER))
 
-ENTRY(int, mutex_clocklock, pthread_mutex_t *mutex, clockid_t clock, const struct timespec *time)
-{
-    return od_clock_is_valid(clock) ? od_shim_timedlock(mutex, clock, time, CALLER) : EINVAL;
-}
+TIME_ENTRY(mutex_clocklock, (pthread_mutex_t * mutex, clockid_t clock, const struct timespec *time),
+           (mutex, clock, time),
+           od_clock_is_valid(clock) ? od_shim_timedlock(mutex, clock, time, CALLER) : EINVAL)
 
 /* For a mutex on the core, glibc answers these three from the kind alone. */
 ENTRY(int, mutex_consistent, pthread_mutex_t *mutex)
@@ -65,15 +109,10 @@ ENTRY(int, mutex_setprioceiling, pthread_mutex_t *mutex, int ceiling, int *old_c
     return OD_FORWARD(mutex_setprioceiling)(mutex, ceiling, old_ceiling);
 }
 
-ENTRY(int, cond_init, pthread_cond_t *cond, const pthread_condattr_t *attributes)
-{
-    return od_shim_cond_init(cond, attributes);
-}
+TIME_ENTRY(cond_init, (pthread_cond_t * cond, const pthread_condattr_t *attributes),
+           (cond, attributes), od_shim_cond_init(cond, attributes))
 
-ENTRY(int, cond_destroy, pthread_cond_t *cond)
-{
-    return od_shim_cond_destroy(cond);
-}
+TIME_ENTRY(cond_destroy, (pthread_cond_t * cond), (cond), od_shim_cond_destroy(cond))
 
 ENTRY(int, cond_signal, pthread_cond_t *cond)
 {
@@ -90,17 +129,15 @@ ENTRY(int, cond_wait, pthread_cond_t *cond, pthread_mutex_t *mutex)
     return od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, NULL, CALLER);
 }
 
-ENTRY(int, cond_timedwait, pthread_cond_t *cond, pthread_mutex_t *mutex,
-      const struct timespec *time)
-{
-    return od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, time, CALLER);
-}
+TIME_ENTRY(cond_timedwait,
+           (pthread_cond_t * cond, pthread_mutex_t *mutex, const struct timespec *time),
+           (cond, mutex, time), od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, time, CALLER))
 
-ENTRY(int, cond_clockwait, pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
-      const struct timespec *time)
-{
-    return od_clock_is_valid(clock) ? od_shim_cond_wait(cond, mutex, clock, time, CALLER) : EINVAL;
-}
+TIME_ENTRY(cond_clockwait,
+           (pthread_cond_t * cond, pthread_mutex_t *mutex, clockid_t clock,
+            const struct timespec *time),
+           (cond, mutex, clock, time),
+           od_clock_is_valid(clock) ? od_shim_cond_wait(cond, mutex, clock, time, CALLER) : EINVAL)
 
 ENTRY(int, cancel, pthread_t thread)
 {
@@ -123,10 +160,8 @@ ENTRY(int, mtx_trylock, pthread_mutex_t *mutex)
     return od_c11_result(od_shim_trylock(mutex, CALLER));
 }
 
-ENTRY(int, mtx_timedlock, pthread_mutex_t *mutex, const struct timespec *time)
-{
-    return od_c11_result(od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, time, CALLER));
-}
+TIME_ENTRY(mtx_timedlock, (pthread_mutex_t * mutex, const struct timespec *time), (mutex, time),
+           od_c11_result(od_shim_timedlock(mutex, OD_DEFAULT_CLOCK, time, CALLER)))
 
 ENTRY(int, mtx_unlock, pthread_mutex_t *mutex)
 {
@@ -136,6 +171,11 @@ ENTRY(int, mtx_unlock, pthread_mutex_t *mutex)
 ENTRY(int, cnd_init, pthread_cond_t *cond)
 {
     return od_c11_result(od_shim_cond_init(cond, NULL));
+}
+
+ENTRY(int, cnd_destroy, pthread_cond_t *cond)
+{
+    return od_shim_cond_destroy(cond);
 }
 
 ENTRY(int, cnd_signal, pthread_cond_t *cond)
@@ -153,21 +193,16 @@ ENTRY(int, cnd_wait, pthread_cond_t *cond, pthread_mutex_t *mutex)
     return od_c11_result(od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, NULL, CALLER));
 }
 
-ENTRY(int, cnd_timedwait, pthread_cond_t *cond, pthread_mutex_t *mutex, const struct timespec *time)
-{
-    return od_c11_result(od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, time, CALLER));
-}
+TIME_ENTRY(cnd_timedwait,
+           (pthread_cond_t * cond, pthread_mutex_t *mutex, const struct timespec *time),
+           (cond, mutex, time),
+           od_c11_result(od_shim_cond_wait(cond, mutex, OD_DEFAULT_CLOCK, time, CALLER)))
 
 #if OD_HAS_OLD_CONDVARS
-ENTRY(int, old_cond_init, struct od_old_cond *cond, const pthread_condattr_t *attributes)
-{
-    return od_old_cond_init(cond, attributes);
-}
+TIME_ENTRY(old_cond_init, (struct od_old_cond * cond, const pthread_condattr_t *attributes),
+           (cond, attributes), od_old_cond_init(cond, attributes))
 
-ENTRY(int, old_cond_destroy, struct od_old_cond *cond)
-{
-    return od_old_cond_destroy(cond);
-}
+TIME_ENTRY(old_cond_destroy, (struct od_old_cond * cond), (cond), od_old_cond_destroy(cond))
 
 ENTRY(int, old_cond_signal, struct od_old_cond *cond)
 {
@@ -181,18 +216,21 @@ ENTRY(int, old_cond_broadcast, struct od_old_cond *cond)
     return real ? od_shim_notify(real, true) : ENOMEM;
 }
 
-ENTRY(int, old_cond_wait, struct od_old_cond *cond, pthread_mutex_t *mutex)
+static int wait_on_old(struct od_old_cond *cond, pthread_mutex_t *mutex,
+                       const struct timespec *time, void *caller)
 {
     pthread_cond_t *real = od_old_cond_real(cond);
-    return real ? od_shim_cond_wait(real, mutex, OD_DEFAULT_CLOCK, NULL, CALLER) : ENOMEM;
+    return real ? od_shim_cond_wait(real, mutex, OD_DEFAULT_CLOCK, time, caller) : ENOMEM;
 }
 
-ENTRY(int, old_cond_timedwait, struct od_old_cond *cond, pthread_mutex_t *mutex,
-      const struct timespec *time)
+ENTRY(int, old_cond_wait, struct od_old_cond *cond, pthread_mutex_t *mutex)
 {
-    pthread_cond_t *real = od_old_cond_real(cond);
-    return real ? od_shim_cond_wait(real, mutex, OD_DEFAULT_CLOCK, time, CALLER) : ENOMEM;
+    return wait_on_old(cond, mutex, NULL, CALLER);
 }
+
+TIME_ENTRY(old_cond_timedwait,
+           (struct od_old_cond * cond, pthread_mutex_t *mutex, const struct timespec *time),
+           (cond, mutex, time), wait_on_old(cond, mutex, time, CALLER))
 #endif
 
 #define DEFAULT "@@"
@@ -209,7 +247,7 @@ ENTRY(int, old_cond_timedwait, struct od_old_cond *cond, pthread_mutex_t *mutex,
 #undef SYMBOL
 
 const struct od_export od_exports[] = {
-#define SYMBOL(entry, name, binding, version) {#name, version, (void *)od_entry_##entry},
+#define SYMBOL(entry, name, binding, version) {#name, version, &route_##entry},
 #include "preload/library/symbols.h"
 #undef SYMBOL
 };

@@ -8,8 +8,8 @@
 #include "core/thread/counters.h"
 #include "preload/library/environment.h"
 #include "preload/library/message.h"
+#include "preload/library/takeover.h"
 #include "preload/recorder/recorder.h"
-#include "shim/glibc.h"
 #include "shim/observer.h"
 #include "shim/thread.h"
 
@@ -29,8 +29,10 @@ static bool has_one_processor(void)
 
 __attribute__((constructor)) static void start(void)
 {
+    enum od_takeover takeover = od_take_over();
+    if (takeover == OD_BEHIND_A_COPY)
+        return; /* That one speaks and records for the process. */
     int saved_errno = errno;
-    od_glibc_resolve();
     od_shim_watch_forks(od_recorder_forked);
 
     /* A privileged program's environment is its caller's, who must not choose what it writes. */
@@ -43,6 +45,11 @@ __attribute__((constructor)) static void start(void)
     if (options.verbose)
         od_say("version %s loaded in %.64s (pid %d), queue %s", ONDECK_VERSION,
                program_invocation_short_name, getpid(), od_discipline_names[od_config.discipline]);
+    if (options.verbose && takeover == OD_BEHIND_GLIBC)
+        od_say("glibc was loaded first, so the program's locks stay glibc's");
+    if (options.verbose && takeover == OD_TAKEOVER_REFUSED)
+        od_say("libc's symbols cannot be changed, so RTLD_DEEPBIND, RTLD_NEXT and libc's handle "
+               "lead to glibc's locks");
     if (options.record[0] || options.collect[0])
         od_recorder_start(options.record[0] ? options.record : options.collect, options.record[0],
                           od_say);

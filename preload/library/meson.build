@@ -1,6 +1,6 @@
 option_sources = files('options.c')
 environment_sources = option_sources + files('environment.c', 'message.c')
-library_sources = environment_sources + files('deepbind.c', 'dlopen.c', 'exports.c', 'life.c')
+library_sources = environment_sources + files('dlopen.c', 'exports.c', 'life.c', 'takeover.c')
 
 # Cancellation unwinds from a signal that arrives in the middle of a function.
 library_c_args = ['-fasynchronous-unwind-tables', '-fno-exceptions', '-fno-plt']

@@ -3,8 +3,8 @@ dropin_has_cxx = add_languages('cpp', required: false, native: false)
 
 dropin_harness = static_library('harness',
                                 'harness/case.c', 'harness/crowd.c', 'harness/elf_file.c',
-                                'harness/memory.c', 'harness/monitor.c', 'harness/process.c',
-                                'harness/task.c',
+                                'harness/lookup.c', 'harness/memory.c', 'harness/monitor.c',
+                                'harness/process.c', 'harness/task.c',
                                 'stress/bouts.c', 'stress/child.c', 'stress/worker.c',
                                 include_directories: root)
 dropin_common = {'include_directories': root, 'dependencies': [threads, dl]}
@@ -16,6 +16,7 @@ dropin_programs = [
              'cases/life_cycle.c', 'cases/lifetimes.c', 'cases/memory.c', 'cases/old_condvar.c',
              'cases/options.c', 'cases/plugins.c', 'cases/preloads.c', 'cases/resources.c',
              'cases/results.c', 'cases/sandbox.c', 'cases/shared.c', 'cases/signals.c',
+             'cases/deferred_cancel.c', 'cases/lookups.c',
              'cases/stress.c', 'cases/symbols.c', 'cases/wakeups.c',
              c_args: '-DHAVE_CXX=@0@'.format(dropin_has_cxx.to_int()),
              link_with: dropin_harness, build_rpath: '$ORIGIN', export_dynamic: true,
@@ -27,6 +28,7 @@ dropin_programs = [
                 link_args: '-Wl,-z,lazy', kwargs: dropin_common),
 ]
 subdir('plugins')
+subdir('wrappers')
 
 if dropin_has_cxx
   dropin_programs += [

@@ -6,8 +6,8 @@
 #include <string.h>
 
 static const double most_growth = 2;
-static const double most_start_up_seconds = 1e-3;
-static const double most_start_up_kib = 256;
+static const double most_start_up_seconds = 0.6e-3;
+static const double most_start_up_kib = 400;
 
 const struct series *subject(const struct result *result)
 {

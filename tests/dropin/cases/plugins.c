@@ -3,11 +3,13 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/sendfile.h>
 
 #include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/harness/lookup.h"
 #include "tests/dropin/harness/process.h"
 #include "tests/dropin/plugins/plugin.h"
 
@@ -28,20 +30,9 @@ static const struct calls *calls_of(void *plugin)
     return calls;
 }
 
-static void share(const struct calls *calls, enum mutex_kind kind, enum cond_kind cond)
-{
-    struct monitor m;
-    monitor_init(&m, kind, cond);
-    crowd_run(&(struct crowd){.monitor = &m, .size = 4, .rounds = 48, .other_calls = calls});
-    monitor_destroy(&m);
-}
-
 static void share_all(void *plugin)
 {
-    const struct calls *calls = calls_of(plugin);
-    share(calls, DEFAULT, COND_DEFAULT);
-    share(calls, RECURSIVE, COND_SHARED);
-    share(calls, SHARED, COND_MONOTONIC); /* Forwarding must still reach glibc. */
+    share_with(calls_of(plugin));
 }
 
 CASE(ordinary)
@@ -64,19 +55,23 @@ CASE(deep_bound_again_after_dlclose)
 {
     for (int i = 0; i < 2; i++) {
         void *plugin = dlopen(i ? LAZY : EAGER, RTLD_LAZY | RTLD_DEEPBIND | RTLD_GLOBAL);
-        share(calls_of(plugin), DEFAULT, COND_DEFAULT);
+        share_all(plugin);
         CHECK_EQUAL(dlclose(plugin), 0);
     }
 }
 
-PROGRAM(bind_as_the_program_does)
+PROGRAM(share_by_every_route)
 {
-    void *plugin = dlopen(EAGER, RTLD_NOW | RTLD_DEEPBIND);
-    CHECK(calls_of(plugin)->lock == dlsym(RTLD_NEXT, "pthread_mutex_lock"));
-    share_all(plugin);
+    share_all(dlopen(EAGER, RTLD_NOW | RTLD_DEEPBIND));
+    const char *both = getenv("LD_PRELOAD");
+    CHECK(both);
+    void *copy = dlopen(strrchr(both, ':') + 1, RTLD_NOW | RTLD_NOLOAD);
+    CHECK(copy);
+    struct calls calls = calls_from(copy);
+    share_with(&calls);
 }
 
-/* Each copy has its own events, so plugin and program must use the same one. */
+/* Each copy has its own events, so all routes must lead to the same one. */
 CASE(deep_bound_with_two_copies_preloaded)
 {
     skip_on_glibc();
@@ -86,10 +81,13 @@ CASE(deep_bound_with_two_copies_preloaded)
         CHECK(sent > 0);
     char both[PATH_MAX + 32];
     snprintf(both, sizeof both, "%s:/proc/self/fd/%d", library_path(), copy);
-    struct spawn child = {
-        .program = TOPIC "/bind_as_the_program_does", .preload = both, .default_options = true};
+    struct spawn child = {.program = TOPIC "/share_by_every_route",
+                          .preload = both,
+                          .default_options = true,
+                          .settings = {"ONDECK_VERBOSE=1"}};
     spawn(&child);
-    CHECK(!child.output[0]); /* The loader would have warned of a copy that it could not load. */
+    const char *line = strstr(child.output, " loaded in ");
+    CHECK(line && !strstr(line + 1, " loaded in "));
 }
 
 static const char *const bindings[] = {"ordinary", "deep_bound"};
@@ -134,7 +132,7 @@ CASE(deep_bound_constructor_wakes_waiters)
 
 static int open_and_share(void *name)
 {
-    share(calls_of(dlopen(name, RTLD_LAZY | RTLD_DEEPBIND)), DEFAULT, COND_DEFAULT);
+    share_all(dlopen(name, RTLD_LAZY | RTLD_DEEPBIND));
     return 0;
 }
 
@@ -146,34 +144,23 @@ CASE(deep_bound_by_several_threads_at_once)
     tasks_join(tasks, 4);
 }
 
-static long writable_bytes_of_libc(void)
+CASE(libc_is_left_read_only)
 {
     FILE *maps = fopen("/proc/self/maps", "r");
     if (!maps)
         skip("needs /proc");
-    long total = 0;
+    int parts = 0;
     char line[512], rights[8];
-    unsigned long start, end;
-    while (fgets(line, sizeof line, maps))
-        if (sscanf(line, "%lx-%lx %7s", &start, &end, rights) == 3 && rights[1] == 'w' &&
-            (strstr(line, "/libc.so") || strstr(line, "/libc-") || strstr(line, "/libpthread")))
-            total += (long)(end - start);
+    unsigned long offset;
+    while (fgets(line, sizeof line, maps)) {
+        if (sscanf(line, "%*x-%*x %7s %lx", rights, &offset) == 2 && offset == 0 &&
+            (strstr(line, "/libc.so") || strstr(line, "/libc-") || strstr(line, "/libpthread"))) {
+            CHECK_EQUAL(rights[1], '-'); /* The first mapping has the symbols. */
+            parts++;
+        }
+    }
     fclose(maps);
-    return total;
-}
-
-CASE(libc_is_changed_no_earlier_or_wider_than_needed)
-{
-    long writable = writable_bytes_of_libc();
-    void *plugin = dlopen(EAGER, RTLD_NOW); /* A search from its handle ends in libc. */
-    share(calls_of(plugin), DEFAULT, COND_DEFAULT);
-    Dl_info info;
-    CHECK(dladdr(dlsym(plugin, "pthread_mutex_lock"), &info));
-    CHECK(!strstr(info.dli_fname, "libondeck"));
-    void *unrelated = dlsym(plugin, "pthread_condattr_init");
-    CHECK(calls_of(dlopen(LAZY, RTLD_NOW | RTLD_DEEPBIND)));
-    CHECK(unrelated && dlsym(plugin, "pthread_condattr_init") == unrelated);
-    CHECK_EQUAL(writable_bytes_of_libc(), writable);
+    CHECK(parts > 0);
 }
 
 CASE_FOR(dlopen_is_itself, bindings, deep)

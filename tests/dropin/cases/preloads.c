@@ -1,9 +1,14 @@
-/* Other preloads that take mutexes inside malloc or clock_gettime, before and after the library. */
+/* Other preloads, before and after the library, that lock or that wrap what it might use. */
+#include <dlfcn.h>
+#include <gnu/lib-names.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/harness/lookup.h"
 #include "tests/dropin/harness/process.h"
 
 #define TOPIC "preloads"
@@ -60,7 +65,7 @@ static void run_with(const char *other, unsigned last, const char *program, cons
         skip("that preload is not installed");
     if (!library_path() && last)
         skip("on glibc there is only one order");
-    char preload[8192], marker[256];
+    char preload[8192], marker[4200];
     const char *ours = library_path() ? library_path() : "";
     snprintf(preload, sizeof preload, "%s:%s", last ? ours : other, last ? other : ours);
     snprintf(marker, sizeof marker, "DROPIN_OTHER=%s", other);
@@ -121,4 +126,137 @@ CASE_FOR(faketime_a_day_ahead, orders, last)
 {
     run_with(LIBRARIES "faketime/libfaketimeMT.so.1", last, TOPIC "/read_clocks_and_time_out",
              "FAKETIME=+1d");
+}
+
+static int64_t kernels_time(void)
+{
+    struct timespec time;
+    syscall(SYS_clock_gettime, CLOCK_MONOTONIC, &time);
+    return ns_of(time);
+}
+
+/* The clocks run 10,000 times as fast. A wait that is not shortened outlasts the runner. */
+PROGRAM(wait_for_minutes)
+{
+    for (clockid_t clock = CLOCK_REALTIME; clock <= CLOCK_MONOTONIC; clock++) {
+        pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+        pthread_cond_t cond;
+        pthread_condattr_t attributes;
+        pthread_condattr_init(&attributes);
+        pthread_condattr_setclock(&attributes, clock);
+        CHECK_EQUAL(pthread_cond_init(&cond, &attributes), 0);
+        CHECK_EQUAL(pthread_mutex_lock(&mutex), 0);
+        int64_t start = kernels_time();
+        struct timespec deadline = after(clock, 400 * SECOND);
+        CHECK_EQUAL(pthread_cond_timedwait(&cond, &mutex, &deadline), ETIMEDOUT);
+        CHECK(kernels_time() - start > 39 * MS);
+        CHECK_EQUAL(pthread_mutex_unlock(&mutex), 0);
+        CHECK_EQUAL(pthread_cond_destroy(&cond), 0);
+    }
+}
+
+CASE_FOR(faketime_sped_up, orders, last)
+{
+    run_with(LIBRARIES "faketime/libfaketime.so.1", last, TOPIC "/wait_for_minutes",
+             "FAKETIME=+0 x10000");
+}
+
+PROGRAM(time_out_in_every_call)
+{
+    static int (*const locks[])(void *) = {step_timedlock, step_clocklock};
+    for (enum cond_kind cond = 0; cond < COND_OLD; cond++) {
+        struct monitor m;
+        monitor_init(&m, cond % 2 ? SHARED : DEFAULT, cond);
+        m.patience = 2 * MS;
+        int64_t start = kernels_time();
+        CHECK_EQUAL(step_timedwait(&m), ETIMEDOUT);
+        CHECK_EQUAL(step_clockwait(&m), ETIMEDOUT);
+        LOCK(&m);
+        for (int i = 0; i < COUNT(locks); i++)
+            CHECK_EQUAL(in_another_thread(locks[i], &m), ETIMEDOUT);
+        UNLOCK(&m);
+        CHECK(kernels_time() - start >= 4 * m.patience);
+        exercise(&m);
+    }
+}
+
+CASE_FOR(clock_wrapper, orders, last)
+{
+    run_with(wrapper_path("clock"), last, TOPIC "/time_out_in_every_call", NULL);
+}
+
+PROGRAM(share_with_libcs_handle)
+{
+    CHECK(is_loaded(getenv("DROPIN_OTHER")));
+    struct calls calls = calls_from(glibc_handle());
+    share_with(&calls);
+}
+
+PROGRAM(share_with_the_wrapper)
+{
+    struct calls calls = CALLS(pthread_mutex, pthread_cond);
+    void (*wrapper_calls)(struct calls *) = dlsym(RTLD_DEFAULT, "wrapper_calls");
+    CHECK(wrapper_calls);
+    wrapper_calls(&calls);
+    share_with(&calls);
+}
+
+CASE_FOR(eager_lock_wrapper, orders, last)
+{
+    run_with(wrapper_path("eager-locks"), last, TOPIC "/share_with_the_wrapper", NULL);
+}
+
+CASE_FOR(lazy_lock_wrapper, orders, last)
+{
+    run_with(wrapper_path("lazy-locks"), last, TOPIC "/share_with_the_wrapper", NULL);
+}
+
+PROGRAM(open_through_the_wrapper)
+{
+    atomic_int *opens = dlsym(RTLD_DEFAULT, "wrapper_opens");
+    CHECK(opens);
+    int before = *opens;
+    CHECK(dlopen(LIBM_SO, RTLD_NOW | RTLD_DEEPBIND));
+    CHECK_EQUAL(*opens, before + 1);
+    struct calls calls = calls_from(glibc_handle());
+    share_with(&calls);
+}
+
+CASE_FOR(dlsym_wrapper, orders, last)
+{
+    run_with(wrapper_path("dlsym"), last, TOPIC "/open_through_the_wrapper", NULL);
+}
+
+CASE_FOR(dlvsym_wrapper, orders, last)
+{
+    run_with(wrapper_path("dlvsym"), last, TOPIC "/open_through_the_wrapper", NULL);
+}
+
+CASE_FOR(wrapper_of_basic_functions, orders, last)
+{
+    run_with(wrapper_path("basics"), last, TOPIC "/share_with_libcs_handle", NULL);
+}
+
+CASE_FOR(hidden_list_of_objects, orders, last)
+{
+    run_with(wrapper_path("hidden-list"), last, TOPIC "/share_with_libcs_handle", NULL);
+}
+
+/* As `mangohud --dlsym` starts it, which also sets LD_LIBRARY_PATH. */
+CASE_FOR(mangohud, orders, last)
+{
+    run_with(LIBRARIES "mangohud/libMangoHud_dlsym.so", last, TOPIC "/share_with_libcs_handle",
+             "LD_LIBRARY_PATH=" LIBRARIES "mangohud");
+}
+
+/* The library is then idle, and must leave glibc whole. */
+CASE(glibc_itself_first)
+{
+    skip_on_glibc();
+    char preload[8192];
+    snprintf(preload, sizeof preload, LIBPTHREAD_SO ":" LIBC_SO ":%s", library_path());
+    struct spawn child = {
+        .program = "lookups/on_libcs_handle", .preload = preload, .settings = {"ONDECK_VERBOSE=1"}};
+    spawn(&child);
+    CHECK(strstr(child.output, "glibc was loaded first"));
 }

@@ -112,6 +112,14 @@ void spawn(struct spawn *child)
     spawn_finish(child);
 }
 
+const char *wrapper_path(const char *name)
+{
+    static char path[4096];
+    int folder = (int)(program_invocation_short_name - program_invocation_name);
+    snprintf(path, sizeof path, "%.*swrappers/%s.so", folder, program_invocation_name, name);
+    return path;
+}
+
 void spawn_with_stats(struct spawn *child, const char *program, const char *setting)
 {
     skip_on_glibc();

@@ -26,6 +26,9 @@ void spawn_finish(struct spawn *child); /* Fails or skips if the child did. */
 void spawn(struct spawn *child);
 __attribute__((noreturn)) void spawn_in_place(const struct spawn *child); /* An exec, no fork. */
 
+/* A preload that is built from tests/dropin/wrappers/. The next call overwrites the path. */
+const char *wrapper_path(const char *name);
+
 /* With ONDECK_STATS=1 and one more setting, or NULL. counter() reads the child's first report. */
 void spawn_with_stats(struct spawn *child, const char *program, const char *setting);
 long long counter(const struct spawn *child, const char *name);
