@@ -8,6 +8,7 @@
 #include "core/platform/syscall.h"
 #include "core/thread/counters.h"
 #include "core/thread/slab.h"
+#include "shim/glibc.h"
 
 /* glibc keeps a thread's first 32 keys in its descriptor, and calls calloc for any other. */
 enum {
@@ -71,25 +72,25 @@ static void begin_child(void)
 }
 
 /*
- * After a bare clone, glibc goes on using the parent's TID, so that a recursive mutex stays with
- * the thread that held it. A thread's CPU clock is made from the TID that glibc believes in.
+ * In a child of vfork, which shares this thread's state with its parent, and after a bare clone,
+ * glibc goes on using the parent's TID. A thread's CPU clock is made from the one it believes in.
  */
 static void adopt_glibc_tid(void)
 {
     clockid_t clock;
-    if (pthread_getcpuclockid(pthread_self(), &clock) == 0)
+    if (OD_GLIBC(getcpuclockid)(OD_GLIBC(self)(), &clock) == 0)
         od_self.tid = ~clock >> 3;
 }
 
 void od_shim_refresh(void)
 {
     bool is_new = od_self.tid == 0;
-    if (od_thread_refresh())
+    bool noticed_fork = od_thread_refresh();
+    adopt_glibc_tid();
+    if (noticed_fork)
         begin_child();
     if (is_new)
         od_self.keeps = watch_exit();
-    else
-        adopt_glibc_tid();
 }
 
 static void forked_child(void)

@@ -209,6 +209,25 @@ CASE(bare_clone_keeps_the_owner)
     await_success(child);
 }
 
+static int lock_first_in_a_vfork_child(void *unused)
+{
+    (void)unused;
+    /* NOLINTNEXTLINE(clang-analyzer-security.insecureAPI.vfork): the case is about it */
+    pid_t child = vfork();
+    if (child == 0) /* NOLINTNEXTLINE(clang-analyzer-unix.Vfork): as a wrapper of exec may do */
+        _exit(only_lock(&monitor) || only_unlock(&monitor));
+    await_success(child);
+    check_owner(&monitor);
+    return 0;
+}
+
+/* Were the thread to keep the child's ID, a later thread could be given it, and its mutexes. */
+KIND_CASE(vfork_child_leaves_the_tid_alone, MAIN_CORE_KINDS)
+{
+    monitor_init(&monitor, kind, COND_DEFAULT);
+    CHECK_EQUAL(in_another_thread(lock_first_in_a_vfork_child, NULL), 0);
+}
+
 static void wake_the_vanished(struct monitor *m)
 {
     BROADCAST(m); /* It must not move them to the mutex's queue. */
