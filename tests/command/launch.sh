@@ -81,6 +81,15 @@ environment() {
 }
 test_an_existing_preload_stays_first() { for_each environment; }
 
+ahead_of_glibc() {
+  local glibc
+  for glibc in libc.so.6 libpthread.so.0; do
+    LD_PRELOAD="libm.so.6 $glibc libdl.so.2" expect 0 "${launch[@]}" printenv LD_PRELOAD
+    is out "libm.so.6:$LIBRARY:$glibc:libdl.so.2"
+  done
+}
+test_a_preloaded_glibc_does_not_hide_the_library() { for_each ahead_of_glibc; }
+
 test_run_becomes_the_program_and_is_silent() {
   expect 0 sh -c 'echo $$ >pid; exec ondeck run sh -c "echo \$\$"'
   is out "$(<pid)"

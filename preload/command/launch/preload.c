@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <fnmatch.h>
 #include <libgen.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -46,10 +47,25 @@ char *find_library(void)
     return path;
 }
 
-static bool is_ondeck(const char *entry)
+static const char *file_name(const char *entry)
 {
     const char *slash = strrchr(entry, '/');
-    return strcmp(slash ? slash + 1 : entry, LIBRARY_NAME) == 0;
+    return slash ? slash + 1 : entry;
+}
+
+static bool is_ondeck(const char *entry)
+{
+    return strcmp(file_name(entry), LIBRARY_NAME) == 0;
+}
+
+static bool has_glibcs_locks(const char *entry)
+{
+    static const char *const patterns[] = {"libc.so*", "libc-2.*.so", "libpthread.so*",
+                                           "libpthread-2.*.so"};
+    for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++)
+        if (fnmatch(patterns[i], file_name(entry), 0) == 0)
+            return true;
+    return false;
 }
 
 /* The loader has no quoting, and it expands $ORIGIN, $LIB and $PLATFORM. */
@@ -112,17 +128,27 @@ char *preloadable_path(const char *library)
     return NULL;
 }
 
+static char *append(const char *list, char *end, const char *entry)
+{
+    return stpcpy(end == list ? end : stpcpy(end, ":"), entry);
+}
+
 char *preload_list(const char *inherited, const char *library)
 {
     char *entries = must(strdup(inherited ? inherited : ""));
     char *list = must(calloc(strlen(entries) + (library ? strlen(library) : 0) + 2, 1));
     char *end = list;
     char *rest = entries;
-    for (const char *entry; (entry = strsep(&rest, SEPARATORS));)
+    for (const char *entry; (entry = strsep(&rest, SEPARATORS));) {
+        if (library && has_glibcs_locks(entry)) {
+            end = append(list, end, library);
+            library = NULL;
+        }
         if (*entry && !is_ondeck(entry))
-            end = stpcpy(end == list ? end : stpcpy(end, ":"), entry);
+            end = append(list, end, entry);
+    }
     if (library)
-        stpcpy(end == list ? end : stpcpy(end, ":"), library);
+        append(list, end, library);
     free(entries);
     return list;
 }

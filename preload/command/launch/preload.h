@@ -11,8 +11,9 @@ char *find_library(void);
 /* An absolute path to the library that LD_PRELOAD can carry. NULL after printing why. */
 char *preloadable_path(const char *library);
 
-/* The list (or NULL) without any copy of OnDeck, and then the library, if one is given. Last place
- * leaves a sanitizer first, and lets another lock wrapper call through to this one. */
+/* The list (or NULL) without any copy of OnDeck, and with the library, if one is given. It comes as
+ * late as it can: after a sanitizer and other lock wrappers, which call through to it, but before
+ * glibc itself, which would hide it. */
 char *preload_list(const char *inherited, const char *library);
 
 /* Applies preload_list to this process's LD_PRELOAD. */
