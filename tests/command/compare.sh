@@ -28,6 +28,57 @@ test_a_noisy_win_is_unclear() {
   holds out '.verdict == "unclear" and .speedup > 1.85 and .speedup < 1.86 and .interval.low < 1'
 }
 
+test_units_and_colours() {
+  expect 0 "${BY_SCORE[@]}" --json -- "${SCORE[@]}" $'\e[32m900k\e[0m' $'\e[32m1.8M\e[0m'
+  holds out '.verdict == "faster" and .speedup == 2 and .baseline.mean.metric == 900000'
+  expect 0 "${BY_SCORE[@]}" --json --lower-is-better -- "${SCORE[@]}" '900 ms' '1.8 s'
+  holds out '.verdict == "slower" and .metric_unit == "ms" and .candidates[0].mean.metric == 1800'
+  lacks err 'is a time'
+  expect 0 "${BY_SCORE[@]}" -- "${SCORE[@]}" 900ms 1.8s
+  has out '1.80 s'
+  has err 'give --lower-is-better'
+  expect 0 "${BY_SCORE[@]}" -- "${SCORE[@]}" 900kB/s 1.8MB/s
+  has out '(in kB/s; higher is better)'
+  has err '1,024'
+  expect 1 "${BY_SCORE[@]}" -- "${SCORE[@]}" 50s 1m
+  has err "matched '1m', but '50s' in the first run: 'm' may mean minutes"
+}
+
+test_a_constant_or_a_slight_difference_is_said_to_be_one() {
+  expect 0 "${BY_SCORE[@]}" -- "${SCORE[@]}" 8 8
+  has err 'every run gave the same figure, 8:'
+  expect 0 "${BY_SCORE[@]}" -- "${SCORE[@]}" 1000 1004
+  has out 'faster: OnDeck is 1.004x as fast as glibc by the metric, a difference of under 1%'
+  lacks err 'same figure'
+  has err 'no width'
+  expect 0 "${BY_SCORE[@]}" -- "${SCORE[@]}" 1000 1020
+  lacks out 'under 1%'
+}
+
+test_median_and_range() {
+  local format
+  for format in --json --markdown --runs=4; do
+    printf 'score %s\n' 10 7 5 90 20 6 100 40 >scores
+    expect 0 "${BY_SCORE[@]}" -r 4 -w 0 "$format" -- sh -c 'head -n 1 scores; sed -i 1d scores'
+    cp out "out$format"
+  done
+  holds out--json '[.baseline, .candidates[0] | .min, .median, .max | .metric]
+    == [10, 30, 90, 5, 6.5, 100]'
+  has out--markdown '| 30 (10 to 90) |'
+  has out '  median, range   glibc          30 10 to 90'
+  lacks err 'figure'
+}
+
+test_an_interrupt_reports_the_pairs_that_finished() {
+  # The sixth run, which would end the third pair, is interrupted.
+  expect 0 subject ending subject interruptible "${BY_SCORE[@]}" --json -r 9 -w 0 -o result -- \
+    sh -c 'echo >>log; n=$(wc -l <log); echo score $n; [ $n -lt 6 ] || { kill -INT $PPID; sleep 50; }'
+  is out 'signal 2'
+  holds result '.interrupted and .runs == 2
+    and [.baseline, .candidates[0] | .samples[].metric] == [1, 4, 2, 3]'
+  has err 'only 2 of 9 pairs finished'
+}
+
 test_wall_time_decides_without_a_metric() {
   expect 0 ondeck compare --json --runs 2 -- subject memory 32
   holds out '[.baseline, .candidates[0] | .samples[].wall_ns] as [$a, $b, $c, $d]

@@ -37,7 +37,8 @@ static const struct flag flags[] = {
                 "Untimed runs on each side; the first looks for contention (default 1)"},
     [METRIC] = {"metric", 'm', "REGEX",
                 "Judge by the program's own figure, not by wall time: the first group in the last "
-                "match of this Perl-style expression in its output"},
+                "match of this Perl-style expression in its output, read whole and with its unit, "
+                "as in 900k or 1.2 ms"},
     [LOWER_IS_BETTER] = {"lower-is-better", 0, NULL, "The metric is a latency or a cost"},
     [PREPARE] = {"prepare", 'p', "CMD", "Run this shell command, untimed, before every run"},
     [TIMEOUT] = {"timeout", 't', "TIME",
@@ -162,7 +163,7 @@ static int measure_and_present(struct comparison *comparison, struct presentatio
     status = output_close(&output) ? EXIT_SUCCESS : EXIT_FAILURE;
     for (size_t i = 0; i < comparison->warning_count; i++)
         print_warning("%s", comparison->warnings[i]);
-    return status;
+    return comparison->interruption ? -comparison->interruption : status;
 }
 
 static int compare(struct arguments *arguments)
@@ -199,7 +200,8 @@ const struct subcommand compare_subcommand = {
         "Runs COMMAND on glibc and on OnDeck in pairs of alternating order, after a warm-up. "
         "Prints what each cost, the speed-up with its 95% interval, and a verdict: faster, slower, "
         "or unclear when the interval includes 1.\n"
-        "The command's output is not shown. It must exit with status 0.",
+        "The command's output is not shown. It must exit with status 0. Ctrl-C reports the pairs "
+        "that finished.",
     .flags = flags,
     .examples = examples,
     .runs_command = true,

@@ -20,7 +20,7 @@ enum measure {
 
 enum {
     MAX_SWEEP = 32,
-    MAX_WARNINGS = 8
+    MAX_WARNINGS = 12
 };
 
 /* One way to run the command. The first arm is the baseline, and the others run on OnDeck. */
@@ -34,7 +34,7 @@ struct arm {
 
 struct comparison {
     char **command;
-    size_t runs;
+    size_t runs; /* After an interruption, those that every arm finished. */
     size_t warmups;
     const char *pattern; /* NULL to judge by wall time. */
     struct metric *metric;
@@ -50,6 +50,7 @@ struct comparison {
 
     struct totals totals; /* From OnDeck's first warm-up run. */
     bool unreachable;     /* The program cannot load OnDeck, and no descendant did. */
+    int interruption;     /* The signal that cut the runs short, or zero. */
     char *warnings[MAX_WARNINGS];
     size_t warning_count;
     const struct arm *best;

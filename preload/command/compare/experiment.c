@@ -202,6 +202,48 @@ static int run_round(struct comparison *comparison, size_t index, double start_n
     return status;
 }
 
+static void review_metric(struct comparison *comparison)
+{
+    double figure = comparison->arms[0].samples[MEASURE_METRIC][0];
+    bool steady = comparison->runs > 1, alike = true;
+    for (size_t i = 0; i < comparison->arm_count; i++) {
+        struct extent extent =
+            extent_of(comparison->arms[i].samples[MEASURE_METRIC], comparison->runs);
+        steady &= extent.least == extent.most;
+        alike &= extent.least == figure && extent.most == figure;
+    }
+    if (alike)
+        add_warning(comparison, text_format("every run gave the same figure, %.15g: --metric may "
+                                            "match a setting, and not a result",
+                                            figure));
+    else if (steady)
+        add_warning(comparison, text_format("neither side's figure varied, so the interval has no "
+                                            "width: the program may round it too coarsely"));
+    if (unit_ns(metric_unit(comparison->metric)) > 0 && !comparison->lower_is_better)
+        add_warning(comparison, text_format("the metric is a time, yet higher counts as better; "
+                                            "for a latency, give --lower-is-better"));
+    if (metric_is_rough(comparison->metric))
+        add_warning(comparison, text_format("the metric changed its unit, and a kB was taken as "
+                                            "1,000 bytes; if it is 1,024, each step is 2.4%% off"));
+}
+
+static void review_wall_time(struct comparison *comparison)
+{
+    double wall_ns = spread_of(comparison->arms[0].samples[MEASURE_WALL], comparison->runs).mean;
+    if (wall_ns < SHORT_RUN_NS)
+        add_warning(comparison, text_format("a run takes only %s, much of which is starting the "
+                                            "process; give it more work",
+                                            figure_time(wall_ns).text));
+}
+
+static void keep_finished(struct comparison *comparison, size_t finished, int interruption)
+{
+    add_warning(comparison, text_format("interrupted: only %zu of %zu %s finished", finished,
+                                        comparison->runs, comparison->swept ? "rounds" : "pairs"));
+    comparison->runs = finished;
+    comparison->interruption = interruption;
+}
+
 int run_experiment(struct comparison *comparison)
 {
     char *obstacle = preload_obstacle(comparison->command[0]);
@@ -212,17 +254,18 @@ int run_experiment(struct comparison *comparison)
     double start_ns = now_ns();
     for (size_t index = 0; index < comparison->warmups + comparison->runs; index++) {
         int status = run_round(comparison, index, start_ns);
-        if (status != 0)
+        if (status < 0 && index > comparison->warmups)
+            keep_finished(comparison, index - comparison->warmups, -status);
+        else if (status != 0)
             return status;
     }
     erase_status();
 
     comparison->unreachable =
         hindered && !comparison->against && comparison->warmups && !comparison->totals.processes;
-    double wall_ns = spread_of(comparison->arms[0].samples[MEASURE_WALL], comparison->runs).mean;
-    if (!comparison->metric && wall_ns < SHORT_RUN_NS)
-        add_warning(comparison, text_format("a run takes only %s, much of which is starting the "
-                                            "process; give it more work",
-                                            figure_time(wall_ns).text));
+    if (comparison->metric)
+        review_metric(comparison);
+    else
+        review_wall_time(comparison);
     return 0;
 }

@@ -4,8 +4,8 @@
 
 #include "preload/command/compare/comparison.h"
 
-/* 0 with every sample filled in. Otherwise, after printing why, the status to exit with, or minus
- * the signal that interrupted it. */
+/* 0 if there are samples to judge, even after an interruption. Otherwise, after printing why, the
+ * status to exit with, or minus the signal that interrupted it. */
 int run_experiment(struct comparison *comparison);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "preload/command/cli/json.h"
 #include "preload/command/compare/present.h"
+#include "preload/command/compare/wording.h"
 
 static const char *const measure_keys[] = {[MEASURE_METRIC] = "metric",
                                            [MEASURE_WALL] = "wall_ns",
@@ -44,6 +45,22 @@ static json_t *options_json(const struct comparison *comparison, const struct ar
     return options;
 }
 
+static void add_statistics(json_t *result, const struct comparison *comparison,
+                           const struct arm *arm)
+{
+    static const char *const keys[] = {"mean", "median", "min", "max"};
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+        json_object_set_new(result, keys[i], json_object());
+    for (enum measure measure = deciding_measure(comparison); measure < MEASURE_COUNT; measure++) {
+        struct extent extent = extent_of(arm->samples[measure], comparison->runs);
+        const double values[] = {spread_of(arm->samples[measure], comparison->runs).mean,
+                                 extent.median, extent.least, extent.most};
+        for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+            json_object_set_new(json_object_get(result, keys[i]), measure_keys[measure],
+                                json_figure(values[i]));
+    }
+}
+
 static json_t *arm_json(const struct comparison *comparison, size_t index)
 {
     const struct arm *arm = &comparison->arms[index];
@@ -52,16 +69,20 @@ static json_t *arm_json(const struct comparison *comparison, size_t index)
     json_object_set_new(result, "preload", json_text(arm->preload));
     if (index)
         json_object_set_new(result, "options", options_json(comparison, arm));
-    json_t *means = json_object();
-    for (enum measure measure = deciding_measure(comparison); measure < MEASURE_COUNT; measure++)
-        json_object_set_new(means, measure_keys[measure],
-                            json_figure(spread_of(arm->samples[measure], comparison->runs).mean));
-    json_object_set_new(result, "mean", means);
+    add_statistics(result, comparison, arm);
     json_t *samples = json_array();
     for (size_t round = 0; round < comparison->runs; round++)
         json_array_append_new(samples, sample_json(comparison, index, round));
     json_object_set_new(result, "samples", samples);
     return result;
+}
+
+static json_t *unit_json(const struct comparison *comparison)
+{
+    char *name = comparison->metric ? unit_name(metric_unit(comparison->metric)) : NULL;
+    json_t *unit = name && *name ? json_text(name) : json_null();
+    free(name);
+    return unit;
 }
 
 void present_json(FILE *stream, const struct comparison *comparison)
@@ -74,12 +95,17 @@ void present_json(FILE *stream, const struct comparison *comparison)
         json_array_append_new(candidates, arm_json(comparison, i));
 
     json_t *result = speedup_json(comparison->best->speedup);
+    char *summary = verdict_words(comparison);
+    json_object_set_new(result, "summary", json_text(summary));
+    free(summary);
     json_object_set_new(result, "confidence", json_real(CONFIDENCE));
     json_object_set_new(result, "best", json_text(comparison->best->name));
     json_object_set_new(result, "measure", json_string(measure_keys[deciding_measure(comparison)]));
     json_object_set_new(result, "lower_is_better", json_boolean(comparison->lower_is_better));
     json_object_set_new(result, "metric_regex",
                         comparison->pattern ? json_text(comparison->pattern) : json_null());
+    json_object_set_new(result, "metric_unit", unit_json(comparison));
+    json_object_set_new(result, "interrupted", json_boolean(comparison->interruption));
     json_object_set_new(result, "command", json_words(comparison->command));
     json_object_set_new(result, "runs", json_count(comparison->runs));
     json_object_set_new(result, "warmup", json_count(comparison->warmups));

@@ -17,9 +17,9 @@ static void print_prose(FILE *stream, const char *text)
 }
 
 /* In an indented block nothing is markup, and escaped text has no newline with which to leave. */
-static void print_code_line(FILE *stream, const char *label, const char *text)
+static void print_code_line(FILE *stream, const char *text)
 {
-    fprintf(stream, "    %s", label);
+    fputs("    ", stream);
     print_escaped(stream, text);
     fputc('\n', stream);
 }
@@ -30,9 +30,14 @@ static void print_row(FILE *stream, const struct comparison *comparison, const s
     print_prose(stream, arm->name);
     for (enum measure measure = deciding_measure(comparison); measure < MEASURE_COUNT; measure++) {
         struct spread spread = spread_of(arm->samples[measure], comparison->runs);
-        fprintf(stream, " | %s%s", measure_figure(measure, spread.mean).text,
+        fprintf(stream, " | %s%s", measure_figure(comparison, measure, spread.mean).text,
                 deviation_figure(spread, " ±").text);
     }
+    enum measure decider = deciding_measure(comparison);
+    struct extent extent = extent_of(arm->samples[decider], comparison->runs);
+    char *range = range_words(comparison, extent);
+    fprintf(stream, " | %s (%s)", measure_figure(comparison, decider, extent.median).text, range);
+    free(range);
     if (arm == comparison->arms) {
         fputs(" | | | |\n", stream);
         return;
@@ -48,11 +53,11 @@ static void print_header(FILE *stream, const struct comparison *comparison)
     fputs("\n| Locks", stream);
     for (enum measure measure = deciding_measure(comparison); measure < MEASURE_COUNT; measure++)
         fprintf(stream, " | %s", measure_title(measure));
-    fprintf(stream, " | Speed-up | %s95%% interval | Verdict |\n|---",
-            comparison->swept ? "Joint " : "");
+    fprintf(stream, " | %s: median (range) | Speed-up | %s95%% interval | Verdict |\n|---",
+            measure_title(deciding_measure(comparison)), comparison->swept ? "Joint " : "");
     for (enum measure measure = deciding_measure(comparison); measure < MEASURE_COUNT; measure++)
         fputs("|---:", stream);
-    fputs("|---:|---|---|\n", stream);
+    fputs("|---:|---:|---|---|\n", stream);
 }
 
 void present_markdown(FILE *stream, const struct comparison *comparison)
@@ -60,12 +65,14 @@ void present_markdown(FILE *stream, const struct comparison *comparison)
     char *command = command_words(comparison);
     char *method = method_words(comparison);
     char *reason = verdict_words(comparison);
-    print_code_line(stream, "", command);
-    if (comparison->pattern)
-        print_code_line(stream,
-                        comparison->lower_is_better ? "# Metric (lower is better): "
-                                                    : "# Metric (higher is better): ",
-                        comparison->pattern);
+    print_code_line(stream, command);
+    if (comparison->pattern) {
+        char *direction = direction_words(comparison);
+        fprintf(stream, "    # Metric (%s): ", direction);
+        print_escaped(stream, comparison->pattern);
+        fputc('\n', stream);
+        free(direction);
+    }
     print_header(stream, comparison);
     for (size_t i = 0; i < comparison->arm_count; i++)
         print_row(stream, comparison, &comparison->arms[i]);

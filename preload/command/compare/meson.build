@@ -1,4 +1,4 @@
-calculation_sources = files('metric.c', 'statistics.c')
+calculation_sources = files('escapes.c', 'metric.c', 'quantity.c', 'statistics.c', 'unit.c')
 command_sources += calculation_sources
 command_sources += files('arms.c', 'capture.c', 'compare.c', 'comparison.c', 'experiment.c',
                          'export.c', 'markdown.c', 'progress.c', 'table.c', 'trial.c', 'wording.c')

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "preload/command/cli/message.h"
 
@@ -16,6 +17,22 @@ struct spread spread_of(const double *values, size_t count)
         squares += step * (values[i] - mean);
     }
     return (struct spread){mean, count > 1 ? sqrt(squares / (double)(count - 1)) : NAN};
+}
+
+static int by_value(const void *left, const void *right)
+{
+    double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+struct extent extent_of(const double *values, size_t count)
+{
+    double *sorted = memcpy(must(calloc(count, sizeof *sorted)), values, count * sizeof *sorted);
+    qsort(sorted, count, sizeof *sorted, by_value);
+    struct extent extent = {sorted[0], (sorted[(count - 1) / 2] + sorted[count / 2]) / 2,
+                            sorted[count - 1]};
+    free(sorted);
+    return extent;
 }
 
 /* P(|T| < sqrt(freedom) tan(angle)), which for whole degrees of freedom is a finite series. */

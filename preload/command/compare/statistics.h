@@ -18,6 +18,12 @@ struct spread {
     double deviation; /* Of the sample; NaN for a single value. */
 };
 
+struct extent {
+    double least;
+    double median;
+    double most;
+};
+
 struct speedup {
     double estimate;
     double low; /* Both bounds are NaN for a single pair. */
@@ -26,6 +32,7 @@ struct speedup {
 };
 
 struct spread spread_of(const double *values, size_t count);
+struct extent extent_of(const double *values, size_t count);
 
 /* The t that Student's distribution stays within, on either side, with this probability. */
 double student_bound(double probability, size_t freedom);

@@ -48,7 +48,7 @@ static void print_measure(const struct table *table, enum measure measure)
     for (size_t i = 0; i < comparison->arm_count; i++) {
         print_row_start(table, i == 0 ? measure_title(measure) : "",
                         measure == deciding_measure(comparison), &comparison->arms[i]);
-        fprintf(stream, " %10s ", measure_figure(measure, spreads[i].mean).text);
+        fprintf(stream, " %10s ", measure_figure(comparison, measure, spreads[i].mean).text);
         print_padded(stream, deviation_figure(spreads[i], unicode_allowed() ? "±" : "+-").text, 9);
         fputs(style(stream, i == 0 ? STYLE_DIM : STYLE_CYAN), stream);
         double columns = largest > 0 ? spreads[i].mean / largest * table->bar_columns : 0;
@@ -58,8 +58,20 @@ static void print_measure(const struct table *table, enum measure measure)
             print_bar(stream, columns / whole, (int)whole);
         fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
     }
-    if (comparison->swept)
-        fputc('\n', stream);
+}
+
+static void print_medians(const struct table *table)
+{
+    const struct comparison *comparison = table->comparison;
+    enum measure measure = deciding_measure(comparison);
+    for (size_t i = 0; i < comparison->arm_count; i++) {
+        struct extent extent = extent_of(comparison->arms[i].samples[measure], comparison->runs);
+        char *range = range_words(comparison, extent);
+        print_row_start(table, i == 0 ? "  median, range" : "", false, &comparison->arms[i]);
+        fprintf(table->stream, " %10s %s\n",
+                measure_figure(comparison, measure, extent.median).text, range);
+        free(range);
+    }
 }
 
 static void print_verdict_name(FILE *stream, enum verdict verdict)
@@ -104,7 +116,9 @@ static void print_heading(FILE *stream, const struct comparison *comparison)
     if (comparison->pattern) {
         fputs("Metric: ", stream);
         print_escaped(stream, comparison->pattern);
-        fprintf(stream, " (%s is better)\n", comparison->lower_is_better ? "lower" : "higher");
+        char *direction = direction_words(comparison);
+        fprintf(stream, " (%s)\n", direction);
+        free(direction);
     }
     fputc('\n', stream);
     free(command);
@@ -121,10 +135,13 @@ void present_table(FILE *stream, const struct comparison *comparison)
     table.bar_columns = room < MOST_BAR_COLUMNS ? room : MOST_BAR_COLUMNS;
 
     print_heading(stream, comparison);
-    for (enum measure measure = deciding_measure(comparison); measure < MEASURE_COUNT; measure++)
+    for (enum measure measure = deciding_measure(comparison); measure < MEASURE_COUNT; measure++) {
         print_measure(&table, measure);
-    if (!comparison->swept)
-        fputc('\n', stream);
+        if (measure == deciding_measure(comparison))
+            print_medians(&table);
+        if (comparison->swept || measure + 1 == MEASURE_COUNT)
+            fputc('\n', stream);
+    }
     print_speedups(&table);
 
     char *reason = verdict_words(comparison);

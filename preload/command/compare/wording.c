@@ -15,8 +15,12 @@ const char *measure_title(enum measure measure)
     return titles[measure];
 }
 
-struct figure measure_figure(enum measure measure, double value)
+struct figure measure_figure(const struct comparison *comparison, enum measure measure,
+                             double value)
 {
+    double ns = measure == MEASURE_METRIC ? unit_ns(metric_unit(comparison->metric)) : 0;
+    if (ns > 0)
+        return figure_time(value * ns);
     if (measure == MEASURE_WALL || measure == MEASURE_CPU)
         return figure_time(value);
     return measure == MEASURE_MEMORY ? figure_bytes(value) : figure_short(value);
@@ -51,12 +55,48 @@ char *interval_words(struct speedup speedup)
     return text_format("%s to %s", ratio_figure(speedup.low).text, ratio_figure(speedup.high).text);
 }
 
+char *range_words(const struct comparison *comparison, struct extent extent)
+{
+    enum measure measure = deciding_measure(comparison);
+    return text_format("%s to %s", measure_figure(comparison, measure, extent.least).text,
+                       measure_figure(comparison, measure, extent.most).text);
+}
+
+char *direction_words(const struct comparison *comparison)
+{
+    const struct unit *unit = metric_unit(comparison->metric);
+    const char *direction = comparison->lower_is_better ? "lower" : "higher";
+    char *name = unit_name(unit);
+    /* A time's figures have their own units. */
+    char *words = *name && unit_ns(unit) == 0 ? text_format("in %s; %s is better", name, direction)
+                                              : text_format("%s is better", direction);
+    free(name);
+    return words;
+}
+
 char *method_words(const struct comparison *comparison)
 {
     return text_format("%zu %s%s after %zu warm-up%s; mean and standard deviation",
                        comparison->runs, comparison->swept ? "round" : "pair",
                        comparison->runs == 1 ? "" : "s", comparison->warmups,
                        comparison->warmups == 1 ? "" : "s");
+}
+
+static bool is_slight(double ratio)
+{
+    return fabs(ratio - 1) < 0.01;
+}
+
+/* A sure verdict on a tiny difference is easily taken for a large one. */
+static const char *size_words(struct speedup speedup)
+{
+    if (!is_slight(speedup.estimate))
+        return "";
+    if (speedup.verdict != VERDICT_UNCLEAR)
+        return ", a difference of under 1%";
+    return is_slight(speedup.low) && is_slight(speedup.high)
+               ? "; any difference is under 1%"
+               : "; the measured difference is under 1%";
 }
 
 char *verdict_words(const struct comparison *comparison)
@@ -71,10 +111,12 @@ char *verdict_words(const struct comparison *comparison)
     if (best->speedup.verdict == VERDICT_UNCLEAR && comparison->swept)
         return text_format("no setting is shown to beat %s by %s", baseline, basis);
     if (best->speedup.verdict == VERDICT_UNCLEAR)
-        return text_format("these runs cannot tell OnDeck from %s by %s", baseline, basis);
-    return text_format("%s%s is %s as fast as %s by %s",
+        return text_format("these runs cannot tell OnDeck from %s by %s%s", baseline, basis,
+                           size_words(best->speedup));
+    return text_format("%s%s is %s as fast as %s by %s%s",
                        comparison->swept && best->speedup.verdict == VERDICT_SLOWER ? "even " : "",
-                       best->name, ratio_figure(best->speedup.estimate).text, baseline, basis);
+                       best->name, ratio_figure(best->speedup.estimate).text, baseline, basis,
+                       size_words(best->speedup));
 }
 
 char *command_words(const struct comparison *comparison)

@@ -6,7 +6,8 @@
 #include "preload/command/compare/comparison.h"
 
 const char *measure_title(enum measure measure);
-struct figure measure_figure(enum measure measure, double value);
+struct figure measure_figure(const struct comparison *comparison, enum measure measure,
+                             double value);
 
 /* The standard deviation as a percentage of the mean, after the sign; empty for a single run. */
 struct figure deviation_figure(struct spread spread, const char *sign);
@@ -16,6 +17,8 @@ struct figure ratio_figure(double ratio);
 
 /* The caller frees these. They are safe for a terminal. */
 char *interval_words(struct speedup speedup);
+char *range_words(const struct comparison *comparison, struct extent extent);
+char *direction_words(const struct comparison *comparison); /* "in MB/s; higher is better" */
 char *method_words(const struct comparison *comparison);
 char *verdict_words(const struct comparison *comparison);
 
