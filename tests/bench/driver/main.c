@@ -8,12 +8,12 @@
 #include <err.h>
 #include <stdlib.h>
 
-/* A rival's trouble is a result. Anyone else's is a fault. */
+/* A rival's trouble, or an earlier release's, is a result. Anyone else's is a fault. */
 static bool has_fault(const struct plan *plan, const struct result *result)
 {
     for (int i = 0; i < plan->contender_count; i++) {
         const struct series *series = find_series(result, plan->contenders[i].name);
-        if (series && plan->contenders[i].role != RIVAL &&
+        if (series && has_targets(&plan->contenders[i]) &&
             (series->outcome == FAILED || series->outcome == TIMED_OUT))
             return true;
     }
@@ -53,7 +53,9 @@ static bool measure_rows(const struct plan *plan, struct result *all)
 {
     prepare_trials();
     if (plan->action == PUBLISH)
-        save_machine(plan->samples);
+        save_machine(plan->samples, plan->thread_factor, plan->glob_count > 0);
+    if (plan->thread_factor > 1)
+        printf("The rows' threads are multiplied by %d.\n", plan->thread_factor);
     for (size_t i = 0; i < row_count; i++) {
         if (plan_includes(plan, &rows[i])) {
             measure(plan, &all[i]);

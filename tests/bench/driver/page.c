@@ -8,6 +8,20 @@
 #include <err.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+
+static const struct figure figures[] = {
+    {"speedup.svg",
+     "Real programs: throughput with OnDeck, relative to glibc",
+     true,
+     {{"validation", "Validation: programs that the policy is not tuned on"},
+      {"tuning", "Tuning: programs that the policy is tuned on"}}},
+    {"headline.svg",
+     "Headline lock patterns: throughput relative to glibc",
+     false,
+     {{"headline", NULL}}},
+    {"patterns.svg", "Lock patterns: throughput relative to glibc", false, {{"patterns", NULL}}},
+};
 
 static const char end_marker[] = "<!-- end -->\n";
 
@@ -37,19 +51,29 @@ static const char *fill_sections(FILE *old, FILE *page, const struct result *all
     return inside ? "a generated section has no end marker" : NULL;
 }
 
-static void rewrite_page(const char *path, const struct result *all, const char *machine)
+/* Renders into memory, so that a fault in one page leaves them all as they were. */
+static char *render_page(const char *path, const struct result *all, const char *machine)
 {
-    FILE *old = fopen(path, "re");
-    if (!old)
+    char *content;
+    size_t size;
+    FILE *old = fopen(path, "re"), *page = old ? open_memstream(&content, &size) : NULL;
+    if (!page)
         err(EXIT_FAILURE, "cannot read %s", path);
-    FILE *page = begin_file(path);
     const char *fault = fill_sections(old, page, all, machine);
     fclose(old);
-    if (fault) {
-        abandon_file(page, path);
+    if (fclose(page) != 0)
+        err(EXIT_FAILURE, "cannot hold %s", path);
+    if (fault)
         errx(EXIT_FAILURE, "%s: %s", path, fault);
-    }
+    return content;
+}
+
+static void replace_page(const char *path, char *content)
+{
+    FILE *page = begin_file(path);
+    fputs(content, page);
     finish_file(page, path);
+    free(content);
 }
 
 void publish(const struct plan *plan, struct result *all)
@@ -57,9 +81,13 @@ void publish(const struct plan *plan, struct result *all)
     struct text machine = load_machine(plan->samples);
     for (size_t i = 0; i < row_count; i++)
         load_result(plan->samples, &all[i]);
-    rewrite_page(text("%s/performance.md", plan->docs).s, all, machine.s);
-    write_chart(text("%s/speedup.svg", plan->docs).s, all, PROGRAMS,
-                "Real programs: throughput with OnDeck, relative to glibc", machine.s);
-    write_chart(text("%s/patterns.svg", plan->docs).s, all, PATTERNS,
-                "Lock patterns: throughput relative to glibc", machine.s);
+    struct text main_path = text("%s/performance.md", plan->docs);
+    struct text tables_path = text("%s/performance-tables.md", plan->docs);
+    char *main_page = render_page(main_path.s, all, machine.s);
+    /* A folder given by --docs may keep everything on one page. */
+    if (access(tables_path.s, F_OK) == 0)
+        replace_page(tables_path.s, render_page(tables_path.s, all, machine.s));
+    replace_page(main_path.s, main_page);
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+        write_chart(plan->docs, &figures[i], all, machine.s);
 }

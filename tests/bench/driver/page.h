@@ -1,4 +1,4 @@
-/* Rewrites the charts, and the parts of performance.md between `<!-- bench NAME -->` and
+/* Rewrites the charts, and the parts of the performance pages between `<!-- bench NAME -->` and
  * `<!-- end -->`, from all the samples that are kept. */
 #ifndef ONDECK_BENCH_PAGE_H
 #define ONDECK_BENCH_PAGE_H

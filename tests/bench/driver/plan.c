@@ -1,19 +1,23 @@
 #include "tests/bench/driver/plan.h"
 
+#include "tests/bench/driver/load.h"
+
 #include <err.h>
 #include <getopt.h>
 #include <libgen.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
-    USAGE_ERROR = 2
+    USAGE_ERROR = 2,
+    MAX_THREAD_FACTOR = 32
 };
 
 static const char usage[] =
     "Usage: scripts/bench [OPTION]... [ROW]...\n"
-    "Measures the rows, keeps their samples, and rewrites docs/performance.md and its charts.\n"
+    "Measures the rows, keeps their samples, and rewrites docs/performance*.md and the charts.\n"
     "A ROW is a name, a group, a set or a glob. The default is every row. The sets are corpus,\n"
     "tuning, validation, lock-bound, servers, unsaturated and headline.\n"
     "\n"
@@ -23,6 +27,8 @@ static const char usage[] =
     "  --extra S          Time for more rounds, where noise hides a verdict (150; quick: 20)\n"
     "  --seconds S        Length of a run, before the row's scale (0.08)\n"
     "  --timeout S        When to give up on a run (default: by the row's length)\n"
+    "  --thread-factor N  Multiply the rows' threads (default: half the cores)\n"
+    "  --previous PATH    Also run an earlier release of the library, and compare with it\n"
     "  --docs DIR         The folder that holds performance.md\n"
     "  --samples DIR      The folder that keeps the samples\n"
     "\n"
@@ -31,7 +37,7 @@ static const char usage[] =
     "ondeck\n"
     "  -c, --contenders A,B  From glibc, adaptive, nsync, abseil and ondeck, or all.\n"
     "                     Ratios are to the first\n"
-    "  -l, --library PATH    Add another build of the library; repeatable\n"
+    "  -l, --library PATH    Add another build, and compare this one with it; repeatable\n"
     "  -v, --variant 'NAME=VALUE ...'  Add this build with these variables; repeatable\n"
     "  -w, --waits        Time waits in every round\n"
     "  -k, --counters     Show OnDeck's counters, for each 1,000 operations\n";
@@ -43,6 +49,8 @@ static const struct option options[] = {
     {"extra", required_argument, NULL, 'E'},
     {"seconds", required_argument, NULL, 's'},
     {"timeout", required_argument, NULL, 'T'},
+    {"thread-factor", required_argument, NULL, 'F'},
+    {"previous", required_argument, NULL, 'P'},
     {"docs", required_argument, NULL, 'D'},
     {"samples", required_argument, NULL, 'S'},
     {"contenders", required_argument, NULL, 'c'},
@@ -57,7 +65,7 @@ static const struct option options[] = {
 
 /* Options that name contenders are applied last, so that their order does not matter. */
 struct lineup {
-    const char *names;
+    const char *names, *previous;
     struct {
         const char *library, *settings;
     } extra[MAX_CONTENDERS];
@@ -113,6 +121,8 @@ static void add_contenders(struct plan *plan, const struct lineup *lineup)
         text("%s", strcmp(list, "all") ? list : "glibc,adaptive,nsync,abseil,ondeck");
     for (char *rest = names.s; rest;)
         add_named(plan, strsep(&rest, ","));
+    if (lineup->previous)
+        add(plan, "previous", PREVIOUS, lineup->previous, "");
     for (int i = 0; i < lineup->extra_count; i++) {
         const char *library = lineup->extra[i].library, *settings = lineup->extra[i].settings;
         if (library)
@@ -157,6 +167,12 @@ static void apply(struct plan *plan, struct lineup *lineup, int option)
         break;
     case 'T':
         plan->timeout = number("timeout", 0.001, 86400);
+        break;
+    case 'F':
+        plan->thread_factor = (int)number("thread-factor", 1, MAX_THREAD_FACTOR);
+        break;
+    case 'P':
+        lineup->previous = optarg;
         break;
     case 'D':
         plan->docs = optarg;
@@ -218,6 +234,8 @@ void read_plan(struct plan *plan, int argc, char **argv)
         plan->extra_seconds = plan->action == QUICK ? 20 : 150;
     if (plan->seconds == 0)
         plan->seconds = 0.08;
+    if (plan->thread_factor == 0)
+        plan->thread_factor = (int)fmin(fmax(usable_cores() * 0.5, 1), MAX_THREAD_FACTOR);
     struct text self;
     if (!realpath("/proc/self/exe", self.s))
         err(EXIT_FAILURE, "/proc/self/exe");
@@ -232,4 +250,9 @@ bool plan_includes(const struct plan *plan, const struct row *row)
         if (row_matches(row, plan->globs[i]))
             return true;
     return plan->glob_count == 0 && (plan->action != QUICK || row->group == PATTERNS);
+}
+
+bool has_targets(const struct contender *contender)
+{
+    return contender->role != RIVAL && contender->role != PREVIOUS;
 }

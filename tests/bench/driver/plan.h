@@ -8,6 +8,7 @@
 enum role {
     STANDARD, /* Runs every row. */
     RIVAL,    /* Has only the calls that the patterns make. */
+    PREVIOUS, /* An earlier release: runs every row, and has no targets of its own. */
     RECORDER
 };
 
@@ -28,6 +29,7 @@ struct plan {
     char **globs;
     int glob_count;
     int rounds;
+    int thread_factor; /* The rows are written for two cores, and this multiplies their threads. */
     double seconds;
     double extra_seconds; /* For more rounds of the rows in doubt. */
     double timeout;       /* Zero for a limit that suits the row. */
@@ -41,5 +43,6 @@ struct plan {
 /* Ends the program on a bad command line. */
 void read_plan(struct plan *plan, int argc, char **argv);
 bool plan_includes(const struct plan *plan, const struct row *row);
+bool has_targets(const struct contender *contender);
 
 #endif

@@ -51,6 +51,15 @@ static void print_shortfalls(const struct result *result, const struct series *s
         printf(" [in doubt]");
 }
 
+static void print_comparison(const struct result *result, const struct series *other)
+{
+    double ratio = paired_ratio(subject(result), other, RATE).median;
+    if (is_other_build(result, other) && !isnan(ratio))
+        printf(" [ondeck is %s of it%s%s]", as_ratio(ratio).s,
+               loses_to(result->row, subject(result), other) ? ", LOSES" : "",
+               loss_is_in_doubt(result->row, subject(result), other) ? ", in doubt" : "");
+}
+
 static void print_counters(const struct series *series)
 {
     if (series->outcome != MEASURED || isnan(series->counter[OD_PARKS]))
@@ -72,6 +81,7 @@ void print_progress(const struct result *all, const struct result *result)
     for (int i = 0; i < result->count; i++) {
         print_series(result->row, &result->series[i], result->series);
         print_shortfalls(result, &result->series[i]);
+        print_comparison(result, &result->series[i]);
         printf(" |");
     }
     double grown = growth(all, result, "ondeck");

@@ -18,7 +18,13 @@ static bool takes_part(const struct contender *contender, const struct row *row)
 {
     if (row->group == RECORDING)
         return contender->role == RECORDER || strcmp(contender->name, "ondeck") == 0;
-    return contender->role == STANDARD || (contender->role == RIVAL && row->group == PATTERNS);
+    return contender->role == RIVAL ? row->group == PATTERNS : contender->role != RECORDER;
+}
+
+/* Only those that some verdict depends on run more than the planned rounds. */
+static bool runs_on(const struct contender *contender, const struct row *row)
+{
+    return has_targets(contender) || (contender->role == PREVIOUS && row->group != PROGRAMS);
 }
 
 static bool times_waits(const struct plan *plan, const struct row *row, int round)
@@ -50,12 +56,11 @@ static void run_rounds(const struct plan *plan, struct result *result, int first
     const struct row *row = result->row;
     const struct contender *lineup[MAX_CONTENDERS];
     int count = line_up(plan, row, lineup);
-    /* The order rotates, so that no contender always runs first. Rivals have no targets, so they
-     * run only the planned rounds. */
+    /* The order rotates, so that no contender always runs first. */
     for (int round = first; round < end; round++) {
         for (int turn = 0; turn < count; turn++) {
             int i = (round + turn) % count;
-            if (result->series[i].outcome == MEASURED && (first == 0 || lineup[i]->role != RIVAL))
+            if (result->series[i].outcome == MEASURED && (first == 0 || runs_on(lineup[i], row)))
                 run_trial(plan, row, lineup[i], times_waits(plan, row, round), &result->series[i]);
         }
     }
@@ -86,10 +91,14 @@ bool wants_more_rounds(const struct plan *plan, const struct result *result)
         return false;
     const struct contender *lineup[MAX_CONTENDERS];
     int count = line_up(plan, result->row, lineup);
-    for (int i = 0; i < count; i++)
-        if (lineup[i]->role != RIVAL && &result->series[i] != base &&
-            is_in_doubt(result->row, &result->series[i], base))
+    for (int i = 0; i < count; i++) {
+        const struct series *series = &result->series[i];
+        if (has_targets(lineup[i]) && series != base && is_in_doubt(result->row, series, base))
             return true;
+        if (is_other_build(result, series) &&
+            loss_is_in_doubt(result->row, subject(result), series))
+            return true;
+    }
     return false;
 }
 

@@ -122,7 +122,8 @@ const struct row rows[] = {
     UNDER("quota", "CPU quota", QUOTA, 2),
     UNDER("hogs", "CPU hogs", HOGS, 2),
     LOADED("crowd-saturated", "1000 threads: saturated", "mutex 1000", UNLOADED, 2, 0),
-    LOADED("crowd-medium", "1000 threads: 0.2 / 2 µs", "mutex 1000 200 2000", UNLOADED, 2,
+    /* Fairness means nothing until each thread has had a time slice. */
+    LOADED("crowd-medium", "1000 threads: 0.2 / 2 µs", "mutex 1000 200 2000", UNLOADED, 20,
            UNSATURATED),
     LOADED("crowd-barrier", "1000 threads: broadcast barrier", "barrier 1000", UNLOADED, 2, 0),
 
@@ -136,6 +137,12 @@ const struct row rows[] = {
 };
 
 const size_t row_count = sizeof rows / sizeof *rows;
+
+bool row_scales(const struct row *row)
+{
+    /* The other loads fix the processors or the crowd, and the waiters are a queue's length. */
+    return row->group == LOAD ? row->load == HOGS : row->group != WAITERS;
+}
 
 bool row_matches(const struct row *row, const char *glob)
 {

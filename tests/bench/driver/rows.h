@@ -50,6 +50,9 @@ extern const struct row rows[];
 extern const size_t row_count;
 extern const char *const group_names[GROUP_COUNT];
 
+/* Whether the row's threads are meant to grow with the machine. */
+bool row_scales(const struct row *row);
+
 /* `glob` may match the row's name or its group's, or be the name of a set. */
 bool row_matches(const struct row *row, const char *glob);
 

@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/utsname.h>
+#include <unistd.h>
 
 static const char heading[] = "contender\toutcome\tseconds\tops_per_second\tcpu_per_op\tjain\t"
                               "worst_wait\tmean_wait\tmemory_kib\twait_99\twait_999\n";
@@ -132,18 +133,28 @@ static struct text cpu_fact(const char *key, const char *otherwise)
     return fact;
 }
 
-void save_machine(const char *folder)
+static struct text describe_machine(int thread_factor)
+{
+    struct utsname system;
+    uname(&system);
+    return text("%s, %d cores, %s%s, Linux %.*s, glibc %s%s",
+                cpu_fact("model name", "Unnamed CPU").s, usable_cores(), system.machine,
+                strstr(cpu_fact("flags", "").s, " hypervisor") ? " virtual machine" : "",
+                (int)strspn(system.release, "0123456789."), system.release, gnu_get_libc_version(),
+                thread_factor > 1 ? text(", threads × %d", thread_factor).s : "");
+}
+
+void save_machine(const char *folder, int thread_factor, bool adding)
 {
     if (mkdir(folder, 0777) != 0 && errno != EEXIST)
         err(EXIT_FAILURE, "cannot make %s", folder);
-    struct utsname system;
-    uname(&system);
-    struct text path = text("%s/machine.txt", folder);
+    struct text path = text("%s/machine.txt", folder), machine = describe_machine(thread_factor);
+    if (adding && access(path.s, F_OK) == 0 && strcmp(load_machine(folder).s, machine.s) != 0)
+        errx(EXIT_FAILURE,
+             "%s has samples from another machine or thread factor; delete it, or run every row",
+             folder);
     FILE *file = begin_file(path.s);
-    fprintf(file, "%s, %d cores, %s%s, Linux %.*s, glibc %s\n",
-            cpu_fact("model name", "Unnamed CPU").s, usable_cores(), system.machine,
-            strstr(cpu_fact("flags", "").s, " hypervisor") ? " virtual machine" : "",
-            (int)strspn(system.release, "0123456789."), system.release, gnu_get_libc_version());
+    fprintf(file, "%s\n", machine.s);
     finish_file(file, path.s);
 }
 

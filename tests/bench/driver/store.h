@@ -10,8 +10,8 @@ void save_result(const char *folder, const struct result *result);
 /* Leaves the result empty if its row has no file. Ends the program on a damaged one. */
 void load_result(const char *folder, struct result *result);
 
-/* Also makes the folder. */
-void save_machine(const char *folder);
+/* Also makes the folder. Ends the program if `adding` to samples from another machine. */
+void save_machine(const char *folder, int thread_factor, bool adding);
 struct text load_machine(const char *folder);
 
 #endif

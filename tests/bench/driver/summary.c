@@ -1,5 +1,6 @@
 #include "tests/bench/driver/summary.h"
 
+#include "tests/bench/driver/targets.h"
 #include "tests/bench/driver/verdict.h"
 
 #include <math.h>
@@ -25,26 +26,61 @@ static void write_effort(FILE *page, const struct result *all)
                 as_range(shortest, longest).s);
 }
 
-static bool missed(const struct result *all, const struct result *result)
+static struct text describe_mean(const struct result *all, enum set set)
 {
-    return judge_target(all, result) == MISSED;
+    double mean = mean_speed(all, set, "ondeck");
+    return isnan(mean) ? text("not run") : text("**%s**", as_ratio(mean).s);
 }
 
-static bool behind(const struct result *all, const struct result *result)
+static void write_means(FILE *page, const struct result *all)
 {
-    (void)all;
-    return is_behind(result);
+    double lock_bound = mean_speed(all, LOCK_BOUND, "ondeck");
+    const char *verdict = lock_bound >= least_lock_bound_mean ? ", met" : ", **missed**";
+    fprintf(page,
+            "- Speed relative to glibc, as a geometric mean: validation programs, %s; tuning "
+            "programs, %s; the lock-bound ones among those, %s (target %.1f%s).\n",
+            describe_mean(all, VALIDATION).s, describe_mean(all, TUNING).s,
+            describe_mean(all, LOCK_BOUND).s, least_lock_bound_mean,
+            isnan(lock_bound) ? "" : verdict);
 }
 
-static void list_rows(FILE *page, const struct result *all, const char *label,
-                      bool (*belongs)(const struct result *, const struct result *))
+static void list_misses(FILE *page, const struct result *all)
 {
     int listed = 0;
-    fprintf(page, "- %s:", label);
+    fputs("- Targets missed:", page);
+    for (const struct result *result = all; result < all + row_count; result++) {
+        if (judge_target(all, result) != MISSED)
+            continue;
+        fprintf(page, "%s `%s`", listed++ ? "," : "", result->row->name);
+        struct text missed = shortfalls(result->row, subject(result), baseline(result));
+        if (missed.s[0])
+            fprintf(page, " (%s)", missed.s);
+    }
+    fputs(listed ? ".\n" : " none.\n", page);
+}
+
+static void list_behind(FILE *page, const struct result *all)
+{
+    int listed = 0;
+    fputs("- Patterns on which OnDeck is behind the best rival:", page);
     for (const struct result *result = all; result < all + row_count; result++)
-        if (belongs(all, result))
+        if (is_behind(result))
             fprintf(page, "%s `%s`", listed++ ? "," : "", result->row->name);
     fputs(listed ? ".\n" : " none.\n", page);
+}
+
+static void list_losses(FILE *page, const struct result *all)
+{
+    int compared = 0, listed = 0;
+    for (const struct result *result = all; result < all + row_count; result++) {
+        const struct series *previous = find_series(result, "previous");
+        if (previous && result->row->group != PROGRAMS && compared++ == 0)
+            fputs("- Patterns that lose more than 5% to the previous release:", page);
+        if (loses_to(result->row, subject(result), previous))
+            fprintf(page, "%s `%s`", listed++ ? "," : "", result->row->name);
+    }
+    if (compared)
+        fputs(listed ? ".\n" : " none.\n", page);
 }
 
 static void list_troubles(FILE *page, const struct result *result)
@@ -73,12 +109,15 @@ void write_summary(FILE *page, const struct result *all, const char *machine)
     put_escaped(page, machine);
     fputs(".\n", page);
     write_effort(page, all);
-    fprintf(page, "- Targets met: %d of %d", tally[MET], tally[MET] + tally[MISSED]);
+    write_means(page, all);
+    fprintf(page, "- Rows that meet all their targets: %d of %d", tally[MET],
+            tally[MET] + tally[MISSED]);
     if (tally[NOT_JUDGED])
         fprintf(page, ", with %d more not measured", tally[NOT_JUDGED]);
     fputs(".\n", page);
-    list_rows(page, all, "Targets missed", missed);
-    list_rows(page, all, "Patterns on which OnDeck is behind the best rival", behind);
+    list_misses(page, all);
+    list_behind(page, all);
+    list_losses(page, all);
     for (size_t i = 0; i < row_count; i++)
         list_troubles(page, &all[i]);
 }

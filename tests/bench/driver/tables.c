@@ -1,5 +1,6 @@
 #include "tests/bench/driver/tables.h"
 
+#include "tests/bench/driver/targets.h"
 #include "tests/bench/driver/verdict.h"
 
 #include <math.h>
@@ -62,6 +63,27 @@ static struct text fairness(const struct view *view)
                 as_time(median(view->series, WORST_WAIT)).s);
 }
 
+static struct text tail_wait(const struct view *view)
+{
+    return as_time(median(view->series, WAIT_999));
+}
+
+static struct text latency(const struct view *view)
+{
+    return text("%s / %s", as_time(median(view->series, MEAN_WAIT)).s,
+                as_time(median(view->series, WAIT_99)).s);
+}
+
+static struct text purpose(const struct view *view)
+{
+    return text("%s", view->result->row->sets & VALIDATION ? "**validation**" : "tuning");
+}
+
+static struct text is_judged_on_waits(const struct view *view)
+{
+    return text("%s", view->result->row->sets & UNSATURATED ? "yes" : "-");
+}
+
 static struct text cost_growth(const struct view *view)
 {
     return as_ratio(growth(view->all, view->result, view->series->contender));
@@ -97,7 +119,11 @@ static struct text met(const struct view *view)
 {
     static const char *const words[] = {
         [NO_TARGET] = "-", [NOT_JUDGED] = "-", [MET] = "yes", [MISSED] = "**no**"};
-    return text("%s", words[judge_target(view->all, view->result)]);
+    const struct result *result = view->result;
+    struct text missed = shortfalls(result->row, subject(result), baseline(result));
+    return text("%s%s%s%s", words[judge_target(view->all, result)], missed.s[0] ? ": " : "",
+                missed.s,
+                is_in_doubt(result->row, subject(result), baseline(result)) ? " (close)" : "");
 }
 
 static struct text against_best(const struct view *view)
@@ -109,21 +135,32 @@ static struct text against_best(const struct view *view)
                 best->contender, is_behind(view->result) ? ", **behind**" : "");
 }
 
+static struct text against_previous(const struct view *view)
+{
+    const struct row *row = view->result->row;
+    const struct series *ours = subject(view->result);
+    return text("%s%s%s", with_quartiles(paired_ratio(ours, view->series, RATE)).s,
+                loses_to(row, ours, view->series) ? ", **loses**" : "",
+                loss_is_in_doubt(row, ours, view->series) ? " (close)" : "");
+}
+
 static const struct table {
     const char *name;
-    enum group group;
+    const char *rows; /* A group or a set, or NULL for those that an earlier release ran. */
     struct column columns[MAX_COLUMNS];
 } tables[] = {
     {"programs",
-     PROGRAMS,
-     {{"glibc", rate, "glibc"},
+     "corpus",
+     {{"Set", purpose, NULL},
+      {"glibc", rate, "glibc"},
       {"OnDeck", speed_and_spread, "ondeck"},
       {"glibc CPU", cpu, "glibc"},
       {"OnDeck CPU", cpu_ratio, "ondeck"},
       {"Target", target, NULL},
       {"Met", met, NULL}}},
+    {"servers", "servers", {{"glibc", latency, "glibc"}, {"OnDeck", latency, "ondeck"}}},
     {"patterns",
-     PATTERNS,
+     "patterns",
      {{"glibc", rate, "glibc"},
       {"Adaptive", speed, "adaptive"},
       {"nsync", speed, "nsync"},
@@ -133,30 +170,40 @@ static const struct table {
       {"Met", met, NULL},
       {"Against the best", against_best, "ondeck"}}},
     {"cpu",
-     PATTERNS,
+     "patterns",
      {{"glibc", cpu, "glibc"},
       {"Adaptive", cpu_ratio, "adaptive"},
       {"nsync", cpu_ratio, "nsync"},
       {"Abseil", cpu_ratio, "abseil"},
       {"OnDeck", cpu_ratio, "ondeck"}}},
     {"fairness",
-     PATTERNS,
+     "patterns",
      {{"glibc", fairness, "glibc"},
       {"Adaptive", fairness, "adaptive"},
       {"nsync", fairness, "nsync"},
       {"Abseil", fairness, "abseil"},
       {"OnDeck", fairness, "ondeck"}}},
+    {"waits",
+     "patterns",
+     {{"glibc", tail_wait, "glibc"},
+      {"Adaptive", tail_wait, "adaptive"},
+      {"nsync", tail_wait, "nsync"},
+      {"Abseil", tail_wait, "abseil"},
+      {"OnDeck", tail_wait, "ondeck"},
+      {"Unsaturated", is_judged_on_waits, NULL}}},
     {"load",
-     LOAD,
+     "load",
      {{"glibc", rate, "glibc"},
       {"OnDeck", speed_and_spread, "ondeck"},
       {"OnDeck CPU", cpu_ratio, "ondeck"},
       {"glibc fairness", fairness, "glibc"},
       {"OnDeck fairness", fairness, "ondeck"},
+      {"glibc p99.9", tail_wait, "glibc"},
+      {"OnDeck p99.9", tail_wait, "ondeck"},
       {"Target", target, NULL},
       {"Met", met, NULL}}},
     {"waiters",
-     WAITERS,
+     "waiters",
      {{"glibc CPU", cpu, "glibc"},
       {"OnDeck CPU", cpu, "ondeck"},
       {"OnDeck throughput", speed_and_spread, "ondeck"},
@@ -164,14 +211,21 @@ static const struct table {
       {"OnDeck growth", cost_growth, "ondeck"},
       {"Target", target, NULL},
       {"Met", met, NULL}}},
+    {"previous",
+     NULL,
+     {{"Previous", speed, "previous"},
+      {"OnDeck", speed, "ondeck"},
+      {"Previous CPU", cpu_ratio, "previous"},
+      {"OnDeck CPU", cpu_ratio, "ondeck"},
+      {"OnDeck over previous", against_previous, "previous"}}},
     {"start-up",
-     START_UP,
+     "start-up",
      {{"glibc", footprint, "glibc"},
       {"OnDeck adds", added_footprint, "ondeck"},
       {"Target", target, NULL},
       {"Met", met, NULL}}},
     {"recording",
-     RECORDING,
+     "recording",
      {{"OnDeck", rate, "ondeck"},
       {"Recording adds", added_time, "recording"},
       {"CPU", cpu_ratio, "recording"},
@@ -205,7 +259,7 @@ static void write_rows(FILE *page, const struct result *all, const struct table 
     for (const struct column *column = first; column < end; column++)
         fputs("--:|", page);
     for (const struct result *result = all; result < all + row_count; result++) {
-        if (result->row->group != table->group)
+        if (table->rows ? !row_matches(result->row, table->rows) : !find_series(result, "previous"))
             continue;
         fprintf(page, "\n| `%s` | %s |", result->row->name, result->row->title);
         for (const struct column *column = first; column < end; column++)

@@ -1,4 +1,4 @@
-/* The tables of the performance page, in Markdown. */
+/* The tables of the performance pages, in Markdown. */
 #ifndef ONDECK_BENCH_TABLES_H
 #define ONDECK_BENCH_TABLES_H
 

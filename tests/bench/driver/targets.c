@@ -5,6 +5,7 @@
 const double tie = 0.97;
 const double least_lock_bound_mean = 3;
 
+static const double least_of_other_build = 0.95;
 static const double most_cpu = 1.1;
 static const double most_fairness_lost = 0.1;
 static const double clock_noise = 100e-9; /* A timed wait includes a reading of the clock. */
@@ -47,6 +48,18 @@ static double worst_wait(const double *ours, const double *base, const void *con
     return row->most_wait > 0 ? row->most_wait - ours[WORST_WAIT] / base[WORST_WAIT] : NAN;
 }
 
+static double speed_kept(const double *ours, const double *other, const void *context)
+{
+    const struct row *row = context;
+    bool is_pattern = row->group == PATTERNS || row->group == LOAD || row->group == WAITERS;
+    return is_pattern ? ours[RATE] / other[RATE] - least_of_other_build : NAN;
+}
+
+static bool spans_zero(struct spread margin)
+{
+    return margin.least < 0 && margin.most >= 0;
+}
+
 static const struct target {
     const char *name;
     comparison *margin;
@@ -70,10 +83,18 @@ struct text shortfalls(const struct row *row, const struct series *ours, const s
 
 bool is_in_doubt(const struct row *row, const struct series *ours, const struct series *base)
 {
-    for (int i = 0; i < TARGET_COUNT; i++) {
-        struct spread margin = over_rounds(ours, base, targets[i].margin, row);
-        if (margin.least < 0 && margin.most >= 0)
+    for (int i = 0; i < TARGET_COUNT; i++)
+        if (spans_zero(over_rounds(ours, base, targets[i].margin, row)))
             return true;
-    }
     return false;
+}
+
+bool loses_to(const struct row *row, const struct series *ours, const struct series *other)
+{
+    return over_rounds(ours, other, speed_kept, row).median < 0;
+}
+
+bool loss_is_in_doubt(const struct row *row, const struct series *ours, const struct series *other)
+{
+    return spans_zero(over_rounds(ours, other, speed_kept, row));
 }

@@ -16,4 +16,9 @@ struct text shortfalls(const struct row *row, const struct series *ours, const s
 /* Whether noise could put some median on the other side of its target. */
 bool is_in_doubt(const struct row *row, const struct series *ours, const struct series *base);
 
+/* Against another build of the library. Only a pattern has such a target, and the rest give false.
+ */
+bool loses_to(const struct row *row, const struct series *ours, const struct series *other);
+bool loss_is_in_doubt(const struct row *row, const struct series *ours, const struct series *other);
+
 #endif

@@ -63,12 +63,6 @@ void finish_file(FILE *file, const char *path)
         err(EXIT_FAILURE, "cannot write %s", path);
 }
 
-void abandon_file(FILE *file, const char *path)
-{
-    fclose(file);
-    remove(text("%s.new", path).s);
-}
-
 void put_escaped(FILE *file, const char *string)
 {
     for (; *string; string++) {

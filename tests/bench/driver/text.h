@@ -23,6 +23,5 @@ void put_escaped(FILE *file, const char *string);
 /* A file that replaces `path` only when it is whole. An error ends the program. */
 FILE *begin_file(const char *path);
 void finish_file(FILE *file, const char *path);
-void abandon_file(FILE *file, const char *path);
 
 #endif

@@ -42,6 +42,7 @@ static void set_environment(const struct plan *plan, const struct row *row,
     struct text seconds = text("%f", plan->seconds * row->scale);
     setenv("BENCH_SECONDS", seconds.s, true);
     setenv("BENCH_WAIT_SECONDS", time_waits ? seconds.s : "0", true);
+    setenv("BENCH_THREAD_FACTOR", text("%d", row_scales(row) ? plan->thread_factor : 1).s, true);
     /* A script preloads only the program that it measures. */
     unsetenv("LD_PRELOAD");
     setenv(is_script(row) ? "BENCH_PRELOAD" : "LD_PRELOAD", contender->library.s, true);

@@ -102,6 +102,11 @@ bool is_rival(const struct series *series)
     return false;
 }
 
+bool is_other_build(const struct result *result, const struct series *series)
+{
+    return !is_rival(series) && series != subject(result) && series != baseline(result);
+}
+
 const struct series *best_rival(const struct result *result)
 {
     const struct series *best = NULL;

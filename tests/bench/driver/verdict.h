@@ -35,6 +35,9 @@ double added_seconds(const struct series *series, const struct series *base);
 /* The rivals are glibc and the other libraries. */
 bool is_rival(const struct series *series);
 
+/* An earlier release, a --library or a --variant. */
+bool is_other_build(const struct result *result, const struct series *series);
+
 /* The fastest rival, or NULL if none finished. */
 const struct series *best_rival(const struct result *result);
 bool is_behind(const struct result *result);

@@ -4,12 +4,13 @@
 #   BENCH_SECONDS  about how long to run
 #   BENCH_DATA     a private folder for databases and results
 #   BENCH_INPUTS   a folder that keeps the inputs (default: the same)
+#   BENCH_THREAD_FACTOR  multiplies the threads of the rows that have 8
 #   BENCH_RECORD   if set, record a contention profile
 set -euo pipefail
 export LC_ALL=C BENCH_SECONDS=${BENCH_SECONDS:-1}
 
 here=$(cd "$(dirname "$0")" && pwd)
-row=${1:-} threads=8
+row=${1:-} threads=$((8 * ${BENCH_THREAD_FACTOR:-1}))
 cd "${BENCH_DATA:?must name a folder}"
 inputs=${BENCH_INPUTS:-$PWD}
 rm -rf scratch
@@ -29,7 +30,7 @@ preload=(env "LD_PRELOAD=${BENCH_PRELOAD:-}")
 # shellcheck disable=SC2016  # A quoted command is expanded by the shell that runs it.
 case $row in
 sysbench-mutex)
-  locks=$(amount 4000000)
+  locks=$(amount $((32000000 / threads)))
   run_sysbench $((locks * threads)) $threads mutex --mutex-num=1 --mutex-loops=0 \
     --mutex-locks="$locks"
   ;;
@@ -43,7 +44,7 @@ leveldb-read)
   ;;
 leveldb-write) "${preload[@]}" "$here/leveldb" write scratch/db $threads ;;
 rocksdb-read)
-  reads=$(amount 50000)
+  reads=$(amount $((400000 / threads)))
   once rocksdb db_bench --db=rocksdb --benchmarks=fillseq,compact --num=100000 \
     --compression_type=none
   run_db_bench readrandom "$reads" --db=rocksdb --use_existing_db --num=100000 --reads="$reads" \
@@ -51,7 +52,7 @@ rocksdb-read)
   grep -q "($reads of $reads found)" scratch/output || fail "db_bench missed keys"
   ;;
 rocksdb-fill)
-  writes=$(amount 15000)
+  writes=$(amount $((120000 / threads)))
   run_db_bench fillrandom "$writes" --db=scratch/db --num="$writes"
   ;;
 sqlite) "${preload[@]}" "$here/sqlite" $threads ;;
@@ -65,9 +66,9 @@ pigz) run_compressor "$(amount 8000000)" pigz -c -n -p $threads ;;
 zstd) run_compressor "$(amount 6000000)" zstd -c -q -9 -B1M -T$threads ;;
 node) run_node ;;
 memcached) run_memcached ;;
-tokyo-hash) checked tchmttest write -rnd scratch/result.tch $threads 10000 ;;
+tokyo-hash) checked tchmttest write -rnd scratch/result.tch $threads $((80000 / threads)) ;;
 kyoto-cache) checked kccachetest order -th 2 -rnd 100000 ;;
-kyoto-tree) checked kctreetest wicked -th $threads scratch/result.kct 10000 ;;
+kyoto-tree) checked kctreetest wicked -th $threads scratch/result.kct $((80000 / threads)) ;;
 mariadb) run_mariadb ;;
 redis) run_redis ;;
 apache) run_apache ;;
@@ -85,8 +86,12 @@ ffmpeg) input film.264 && same ffmpeg -v error -threads $threads -i "concat:$inp
   -filter_threads 4 -vf hflip,yadif -f framecrc - ;;
 openjpeg) input picture.ppm && same sh -c 'opj_compress "$@" >/dev/null' - -threads $threads \
   -b 16,16 -i "$input" -o scratch/result.j2k ;;
-mksquashfs) input tree && same mksquashfs "$input" scratch/result -noappend -comp lz4 -b 4k \
-  -processors $threads -quiet -no-progress -mkfs-time 0 ;;
+mksquashfs)
+  input tree
+  once tree-copy cp -a "$input" tree-copy # A disk's file system would hide the lock's cost.
+  same mksquashfs tree-copy scratch/result -noappend -comp lz4 -b 4k -processors $threads \
+    -quiet -no-progress -mkfs-time 0
+  ;;
 unsquashfs) input squashfs && same unsquashfs -q -n -p 1 -d scratch/result "$input" ;;
 xz) input text && same xz -c -3 -T2 --block-size=64KiB "$input" ;;
 lbzip2) input text && same lbzip2 -c -1 -n $threads "$input" "$input" ;;

@@ -79,7 +79,7 @@ CONF
 start_mariadb() { # FOLDER PREFIX...
   start_server scratch/socket "${@:2}" /usr/sbin/mariadbd --no-defaults --datadir="$1" \
     --socket="$PWD/scratch/socket" --skip-networking --skip-grant-tables --user="$(id -un)" \
-    --max-connections=20 --table-open-cache=100 \
+    --max-connections=$((threads + 12)) --table-open-cache=100 \
     --innodb-log-file-size=16M --innodb-buffer-pool-size=32M --log-error="$PWD/scratch/server.log"
 }
 

@@ -24,6 +24,10 @@ int main(int argc, char **argv)
     if (argc < 2 || argc > 5)
         errx(EXIT_FAILURE, "usage: pattern NAME [THREADS [INSIDE_NS [OUTSIDE_NS]]]");
     shape.threads = argc > 2 ? count_argument(argv[2]) : 0;
+    const char *factor = getenv("BENCH_THREAD_FACTOR");
+    if (factor && shape.threads > 1 &&
+        __builtin_mul_overflow(shape.threads, count_argument(factor), &shape.threads))
+        errx(EXIT_FAILURE, "too many threads");
     shape.inside = argc > 3 ? steps_for_ns((uint64_t)count_argument(argv[3])) : 0;
     shape.outside = argc > 4 ? steps_for_ns((uint64_t)count_argument(argv[4])) : 0;
     for (size_t i = 0; i < sizeof patterns / sizeof *patterns; i++) {
