@@ -106,6 +106,27 @@ Test(formats, pprof_is_gzip_with_escaped_names)
           "grep -qaF '" ESCAPED_TAIL "' profile");
 }
 
+Test(formats, follow_the_name_of_the_output)
+{
+    report("-o x.HTML");
+    report("-o x.pb.gz");
+    report("-o x.json");
+    report("-o x.folded");
+    report("-o chosen.html --format text");
+    report("-o html");
+    shell("grep -q DOCTYPE x.HTML && gzip -t x.pb.gz && grep -q wait_ns x.json && "
+          "grep -q ';inner_step ' x.folded && grep -q ^Mutexes: chosen.html && grep -q ^Mutexes: "
+          "html");
+}
+
+Test(formats, a_diff_is_escaped)
+{
+    setenv("LC_ALL", "C", 1);
+    expect_printable(report("--diff ondeck.data ondeck.data"), 100);
+    expect_printable(report("--diff ondeck.data ondeck.data -f html"), SIZE_MAX);
+    expect_not_in(last.output, "<script");
+}
+
 Test(formats, mistakes_are_named)
 {
     report("");

@@ -38,12 +38,12 @@ Test(profile, ranks_locks_and_stacks_by_wait)
     expect_number("locks.1.wait_ns", 5000);
     expect_number("condvars.0.wait_ns", SECOND);
     expect_length("warnings", 0);
-    expect_in(report(""), "half within 2.05 us, 99% within 3.00 us");
+    expect_in(report("--no-group"), "half within 2.05 us, 99% within 3.00 us");
 
     report("--format json --lock 0xb");
     expect_length("locks", 1);
     expect_number("locks.0.wait_ns", 5000);
-    expect_in(report("--lock 0xb"), "41.7%");
+    expect_in(report("--no-group --lock 0xb"), "41.7%");
     report("--format json --top 1");
     expect_length("locks", 1);
 }
@@ -52,7 +52,7 @@ Test(profile, groups_by_site_across_processes)
 {
     uint32_t site = draft_bare_stack(draft, 0xa, 0x1), other = draft_bare_stack(draft, 0xb, 0x1);
     draft_wait(draft, draft_lock(draft, OD_REC_MUTEX, 0x100, site), 200, site, site);
-    draft_wait(draft, draft_lock(draft, OD_REC_MUTEX, 0x100, site), 200, other, site);
+    draft_wait(draft, draft_lock(draft, OD_REC_MUTEX, 0x100, site), 200, site, site);
     draft_wait(draft, draft_lock(draft, OD_REC_MUTEX, 0x300, other), 300, other, other);
     draft->header.counters.block[3].value[OD_PARKS] = 7;
     draft_save(draft, "ondeck.data/1001-0.ondeck");

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "preload/command/profile/naming.h"
+#include "preload/command/profile/idioms.h"
 #include "tests/report/harness.h"
 
 REPORT_SUITE(symbols);
@@ -83,12 +83,6 @@ Test(symbols, demangles_and_names_a_lock_past_its_wrappers)
     expect_text("locks.1.name", "store::Block<int>::mutex");
 }
 
-static bool is_passed_over(const char *function)
-{
-    const struct frame inner = {.function = function, .named = true}, outer = {.function = "main"};
-    return past_wrappers((struct stack){(const struct frame *[]){&inner, &outer}, 2}).depth == 1;
-}
-
 Test(symbols, tells_wrappers_from_their_users)
 {
     const char *wrappers[] = {"__gthread_mutex_lock",
@@ -111,9 +105,9 @@ Test(symbols, tells_wrappers_from_their_users)
                            "std::thread::_State_impl<std::mutex>::_M_run",
                            "operator< <std::mutex>"};
     for (size_t i = 0; i < sizeof wrappers / sizeof *wrappers; i++)
-        cr_expect(is_passed_over(wrappers[i]), "%s", wrappers[i]);
+        cr_expect(names_a_wrapper(wrappers[i]), "%s", wrappers[i]);
     for (size_t i = 0; i < sizeof users / sizeof *users; i++)
-        cr_expect(!is_passed_over(users[i]), "%s", users[i]);
+        cr_expect(!names_a_wrapper(users[i]), "%s", users[i]);
 }
 
 Test(symbols, gives_stripped_code_offsets_and_not_the_nearest_name)

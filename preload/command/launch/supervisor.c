@@ -29,14 +29,21 @@ static void forward(const siginfo_t *received, pid_t pid)
         kill(pid, number);
 }
 
+static double thread_cpu_ns(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return (double)time.tv_sec * 1e9 + (double)time.tv_nsec;
+}
+
 /* Returns how long to wait for the next one, so that ticks take at most 1% of a core. */
 static double tick(const struct supervised *program)
 {
     if (!program->tick)
         return IDLE_NS;
-    clock_t start = clock();
+    double start_ns = thread_cpu_ns();
     program->tick(program->context);
-    return fmax(SHORTEST_TICK_NS, 100 * 1e9 * (double)(clock() - start) / CLOCKS_PER_SEC);
+    return fmax(SHORTEST_TICK_NS, 100 * (thread_cpu_ns() - start_ns));
 }
 
 int supervise(struct supervised *program)

@@ -16,8 +16,7 @@ static int compare_optional(const char *a, const char *b)
     return strcmp(a ? a : "", b ? b : "");
 }
 
-/* Two calls on one line are one place to a reader. */
-static int compare_frames(const struct frame *a, const struct frame *b)
+int compare_frames(const struct frame *a, const struct frame *b)
 {
     if (a == b)
         return 0;

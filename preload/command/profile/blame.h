@@ -19,6 +19,9 @@ struct blames {
     size_t count;
 };
 
+/* An order in which two calls on one line are equal, as they are one place to a reader. */
+int compare_frames(const struct frame *a, const struct frame *b);
+
 void blames_add(struct blames *blames, struct blame blame);
 
 /* Adds up the stacks that read alike, and puts the worst first. */

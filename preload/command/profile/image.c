@@ -186,16 +186,57 @@ void image_close(struct image *image)
     free(image);
 }
 
+static const char *symbol_at(const struct image *image, int index, GElf_Sym *symbol)
+{
+    GElf_Addr start = 0;
+    return dwfl_module_getsym_info(image->module, index, symbol, &start, NULL, NULL, NULL);
+}
+
 const char *image_symbol(const struct image *image, uint64_t address, uint64_t *offset)
 {
     const struct range *range = image ? ranges_find(&image->symbols, address) : NULL;
     if (!range)
         return NULL;
     GElf_Sym symbol;
-    GElf_Addr start = 0;
     *offset = address - range->start;
-    return dwfl_module_getsym_info(image->module, (int)range->value, &symbol, &start, NULL, NULL,
-                                   NULL);
+    return symbol_at(image, (int)range->value, &symbol);
+}
+
+/* What follows a dot is the compiler's: "lock.0". */
+static bool has_namesake(const struct image *image, const struct range *own, const char *name)
+{
+    size_t length = strcspn(name, ".");
+    for (size_t i = 0; i < image->symbols.count; i++) {
+        GElf_Sym symbol;
+        const struct range *range = &image->symbols.items[i];
+        const char *other = symbol_at(image, (int)range->value, &symbol);
+        if (other && range->start != own->start && GELF_ST_TYPE(symbol.st_info) == STT_OBJECT &&
+            strncmp(name, other, length) == 0 && strcspn(other, ".") == length)
+            return true;
+    }
+    return false;
+}
+
+const char *image_symbol_file(const struct image *image, uint64_t address, bool *ambiguous)
+{
+    GElf_Sym symbol;
+    const struct range *range = image ? ranges_find(&image->symbols, address) : NULL;
+    const char *name = range ? symbol_at(image, (int)range->value, &symbol) : NULL;
+    if (!name || GELF_ST_BIND(symbol.st_info) != STB_LOCAL)
+        return NULL;
+    /* A file's local symbols follow its own symbol. */
+    for (int i = (int)range->value - 1; i > 0; i--) {
+        const char *file = symbol_at(image, i, &symbol);
+        if (!file || GELF_ST_TYPE(symbol.st_info) != STT_FILE)
+            continue;
+        /* Link-time optimisation leaves no source file's name. */
+        const char *suffix = strrchr(file, '.');
+        if (!suffix || strcmp(suffix, ".o") == 0)
+            return NULL;
+        *ambiguous = has_namesake(image, range, name);
+        return file;
+    }
+    return NULL;
 }
 
 size_t image_calls(struct image *image, uint64_t address,

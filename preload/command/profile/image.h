@@ -18,6 +18,10 @@ void image_close(struct image *image);
 /* The mangled name of the function or object that holds the address, or NULL. */
 const char *image_symbol(const struct image *image, uint64_t address, uint64_t *offset);
 
+/* The source file that the symbol there is local to, or NULL. If there is one, *ambiguous says
+ * whether another variable has the name. */
+const char *image_symbol_file(const struct image *image, uint64_t address, bool *ambiguous);
+
 /* As debug_info_calls. */
 size_t image_calls(struct image *image, uint64_t address,
                    struct source_call calls[MAX_INLINE_DEPTH]);

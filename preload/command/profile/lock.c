@@ -42,6 +42,9 @@ static void add_lock(struct builder *builder, uint32_t id)
         .contended = entry->contended,
         .wait_ns = entry->wait_ns,
         .max_wait_ns = entry->max_wait_ns};
+    if (lock->module)
+        lock->variable =
+            symbolize_variable(builder->symbolizer, recording, entry->module, entry->address);
     add_capped(&lock->timeouts, entry->timeouts);
     for (int i = 0; i < OD_REC_BUCKETS; i++)
         add_capped(&lock->histogram[i], entry->histogram[i]);
@@ -139,6 +142,7 @@ void lock_absorb(struct lock *lock, struct lock *other)
     lock->address = 0;
     lock->instances += other->instances;
     lock->open_ended |= other->open_ended;
+    lock->wanted |= other->wanted;
     lock->unfinished += other->unfinished;
     add_capped(&lock->contended, other->contended);
     add_capped(&lock->wait_ns, other->wait_ns);

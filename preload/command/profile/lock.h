@@ -5,11 +5,22 @@
 #include "preload/command/profile/blame.h"
 #include "preload/command/profile/pool.h"
 
+/* What the site of a lock that is not static is. */
+enum named_by {
+    NAMED_BY_FIRST_WAIT,
+    NAMED_BY_MOST_WAIT,
+    NAMED_BY_CREATION
+};
+
 struct lock {
     enum od_rec_lock_kind kind;
     const char *name;
     const char *module;       /* The path of the one that holds a static lock; else NULL. */
-    const struct frame *site; /* Where it was first waited for, or NULL. */
+    const struct frame *site; /* Or NULL. */
+    enum named_by named_by;
+    struct variable variable; /* Of a static lock. */
+    struct stack created;     /* Where it was initialised, if that was recorded. */
+    bool wanted;              /* The filter matched its name, or that of a member. */
     uint32_t pid;             /* Zero for a group from several processes. */
     uint64_t address;         /* Zero for a group. */
     uint64_t instances;

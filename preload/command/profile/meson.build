@@ -3,6 +3,7 @@ recording_sources = files('check.c', 'liveness.c', 'recording.c', 'recording_set
 profile_sources = recording_sources + files('blame.c', 'debug_info.c', 'demangle.c', 'image.c',
                                             'lock.c', 'naming.c', 'pool.c', 'profile.c',
                                             'ranges.c', 'symbolizer.c')
+profile_sources += files('classes.c', 'diff.c', 'futex_file.c', 'futexes.c', 'idioms.c')
 profile_dependencies = [dependency('libdw', required: false), dependency('libelf', required: false),
                         cc.find_library('iberty', required: false)]
 

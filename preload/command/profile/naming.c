@@ -1,49 +1,26 @@
 #include "preload/command/profile/naming.h"
 
-#include <regex.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
-#include "preload/command/profile/demangle.h"
-
-#define GUARD "[^:]*(Lock|Locker|Guard|_guard)"
-
-/* Matched against names without template arguments. Narrow on purpose: a wrapper that is missed
- * gives a dull name, but a false match gives a wrong one. */
-static const char wrappers[] =
-    "^__gthread_|^__gnu_cxx::__(mutex|recursive_mutex|scoped_lock|cond)::"
-    "|^(std|boost)::.*(mutex|condition_variable|condvar|lock_guard|_lock|[Uu]nlock)"
-    "|^(std|boost)::lock(<>)?$"
-    /* Methods of a lock class. */
-    "|([Mm]utex|[Cc]ond[Vv]ar|Condition|Monitor|Lock|[Ss]pinlock)(Base|Impl)?(<>)?::"
-    "([Tt]ry|[Tt]imed)?_?([Ll]ock|[Uu]nlock|[Ww]ait|[Aa]cquire|[Rr]elease|[Ee]nter)[^:]*$"
-    /* Constructors and destructors of a guard. */
-    "|(^|::)" GUARD "(<>)?::~?" GUARD "$"
-    /* C: uv_mutex_lock, pthreadMutexEnter, PyCOND_TIMEDWAIT. */
-    "|([Mm]utex|MUTEX|mtx)_?(timed)?([Ll]ock|LOCK|[Uu]nlock|UNLOCK|[Ee]nter|[Ll]eave)$"
-    "|([Cc]ond|COND|cnd)_?(timed|TIMED)?([Ww]ait|WAIT)$";
-
-static bool is_wrapper(const struct frame *frame)
-{
-    static regex_t pattern;
-    static bool compiled;
-    if (!compiled && regcomp(&pattern, wrappers, REG_EXTENDED | REG_NOSUB) != 0)
-        out_of_memory();
-    compiled = true;
-    char *name = without_template_arguments(frame->function);
-    bool matches = frame->named && regexec(&pattern, name, 0, NULL, 0) == 0;
-    free(name);
-    return matches;
-}
+#include "preload/command/profile/idioms.h"
 
 struct stack past_wrappers(struct stack stack)
 {
     for (size_t i = 0; i < stack.depth; i++)
-        if (!is_wrapper(stack.frames[i]))
+        if (!stack.frames[i]->wrapper)
             return (struct stack){stack.frames + i, stack.depth - i};
     return stack;
+}
+
+const struct frame *creation_site(struct stack created)
+{
+    for (size_t i = 0; i < created.depth; i++)
+        if (!created.frames[i]->wrapper && !created.frames[i]->maker)
+            return created.frames[i];
+    return NULL;
 }
 
 const struct frame *lock_site(struct symbolizer *symbolizer, const struct recording *recording,
@@ -65,18 +42,40 @@ char *frame_place(const struct frame *frame)
     return must(strdup(""));
 }
 
-char *lock_name(struct symbolizer *symbolizer, const struct recording *recording, uint32_t lock_id)
+char *site_name(const struct frame *site)
 {
-    const struct od_rec_lock *lock = &recording->locks[lock_id];
-    if (lock->module && lock->address)
-        return symbolize_object(symbolizer, recording, lock->module, lock->address);
-    const struct frame *site = lock_site(symbolizer, recording, lock_id);
-    if (!site)
-        return lock->address ? text_format("0x%jx", (uintmax_t)lock->address)
-                             : must(strdup("[unknown]"));
     char *place = frame_place(site);
     char *name =
         *place ? text_format("%s (%s)", site->function, place) : must(strdup(site->function));
     free(place);
     return name;
+}
+
+char *variable_name(const struct variable *variable, const char *module, enum name_form form)
+{
+    if (!variable->symbol)
+        return text_format("%s%s0x%jx", basename(module), *module ? "+" : "",
+                           (uintmax_t)variable->start);
+    char offset[24] = "";
+    if (variable->offset)
+        snprintf(offset, sizeof offset, "+0x%jx", (uintmax_t)variable->offset);
+    if (variable->file &&
+        (variable->ambiguous || (form == NAME_IN_FULL && names_any_lock(variable->symbol))))
+        return text_format("%s%s (%s)", variable->symbol, offset, basename(variable->file));
+    return text_format("%s%s", variable->symbol, offset);
+}
+
+char *lock_name(struct symbolizer *symbolizer, const struct recording *recording, uint32_t lock_id)
+{
+    const struct od_rec_lock *lock = &recording->locks[lock_id];
+    if (lock->module && lock->address) {
+        struct variable variable =
+            symbolize_variable(symbolizer, recording, lock->module, lock->address);
+        return variable_name(&variable, recording->modules[lock->module].path, NAME_IN_BRIEF);
+    }
+    const struct frame *site = lock_site(symbolizer, recording, lock_id);
+    if (site)
+        return site_name(site);
+    return lock->address ? text_format("0x%jx", (uintmax_t)lock->address)
+                         : must(strdup("[unknown]"));
 }

@@ -5,6 +5,8 @@
 
 #include "preload/command/cli/figure.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/classes.h"
+#include "preload/command/profile/naming.h"
 
 static void add_recording(struct profile *profile, const struct recording *recording,
                           struct symbolizer *symbolizer)
@@ -16,7 +18,7 @@ static void add_recording(struct profile *profile, const struct recording *recor
             lock->kind == OD_REC_MUTEX ? &profile->mutexes : &profile->condvars;
         add_capped(&ranking->wait_ns, lock->wait_ns);
         add_capped(&ranking->contended, lock->contended);
-        if (lock->contended && (!profile->filter || strstr(lock->name, profile->filter)))
+        if (lock->contended)
             ARRAY_APPEND(ranking->locks, ranking->count, *lock);
         else
             lock_free(lock);
@@ -48,27 +50,36 @@ static int worst_first(const void *left, const void *right)
     return order ? order : a->pid != b->pid ? ORDER(a->pid, b->pid) : ORDER(a->address, b->address);
 }
 
-static void group(struct ranking *ranking)
+static void mark_wanted(const struct profile *profile, struct lock *lock)
 {
-    qsort(ranking->locks, ranking->count, sizeof *ranking->locks, by_origin);
-    struct lock *last = ranking->locks;
-    for (size_t i = 1; i < ranking->count; i++) {
-        if (by_origin(last, &ranking->locks[i]) == 0)
-            lock_absorb(last, &ranking->locks[i]);
-        else
-            *++last = ranking->locks[i];
-    }
-    ranking->count = (size_t)(last - ranking->locks) + 1;
+    lock->wanted |= !profile->filter || strstr(lock->name, profile->filter);
 }
 
-static void rank(struct ranking *ranking, bool grouped)
+static void rank(struct profile *profile, struct ranking *ranking,
+                 const struct profile_options *options)
 {
     if (!ranking->count)
         return;
-    if (grouped)
-        group(ranking);
-    for (size_t i = 0; i < ranking->count; i++)
-        lock_settle(&ranking->locks[i]);
+    for (size_t i = 0; i < ranking->count; i++) {
+        struct lock *lock = &ranking->locks[i];
+        if (lock->module && !options->brief_names)
+            lock->name = pool_keep(&profile->pool,
+                                   variable_name(&lock->variable, lock->module, NAME_IN_FULL));
+        mark_wanted(profile, lock);
+    }
+    size_t count = options->group ? merge_classes(ranking->locks, ranking->count, &profile->pool)
+                                  : ranking->count;
+    ranking->count = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct lock *lock = &ranking->locks[i];
+        mark_wanted(profile, lock);
+        if (lock->wanted) {
+            lock_settle(lock);
+            ranking->locks[ranking->count++] = *lock;
+        } else {
+            lock_free(lock);
+        }
+    }
     qsort(ranking->locks, ranking->count, sizeof *ranking->locks, worst_first);
 }
 
@@ -129,8 +140,13 @@ void profile_build(struct profile *profile, const struct recording_set *set,
         uint64_t span = set->files[i].end_ns - set->files[0].start_ns;
         profile->duration_ns = span > profile->duration_ns ? span : profile->duration_ns;
     }
-    rank(&profile->mutexes, options->group);
-    rank(&profile->condvars, options->group);
+    rank(profile, &profile->mutexes, options);
+    rank(profile, &profile->condvars, options);
+    if (options->folder)
+        futexes_load(&profile->futexes, options->folder, set, symbolizer, options->filter,
+                     &profile->pool);
+    if (profile->futexes.warning)
+        warn(profile, strdup(profile->futexes.warning));
     warn_of_gaps(profile, symbolizer);
 }
 
@@ -145,6 +161,7 @@ void profile_free(struct profile *profile)
 {
     free_ranking(&profile->mutexes);
     free_ranking(&profile->condvars);
+    futexes_free(&profile->futexes);
     free(profile->warnings);
     pool_free(&profile->pool);
 }

@@ -2,12 +2,15 @@
 #ifndef ONDECK_PRELOAD_COMMAND_PROFILE_PROFILE_H
 #define ONDECK_PRELOAD_COMMAND_PROFILE_PROFILE_H
 
+#include "preload/command/profile/futexes.h"
 #include "preload/command/profile/lock.h"
 #include "preload/command/profile/recording_set.h"
 
 struct profile_options {
-    bool group;         /* Add up the locks of one symbol or site, across processes too. */
+    bool group;       /* Add up the locks of each class, across processes too. */
+    bool brief_names; /* Scripts select statics by name, so add a file only where two share one. */
     const char *filter; /* Keep the locks whose names hold this text; NULL keeps all. */
+    const char *folder; /* Where to look for sampled futex waits, or NULL. */
 };
 
 /* Longest wait first. */
@@ -25,6 +28,7 @@ struct profile {
     uint64_t duration_ns;
     struct ranking mutexes;
     struct ranking condvars;
+    struct futexes futexes;
     /* Sentences, unescaped, on whatever makes the figures or names less than whole. */
     char **warnings;
     size_t warning_count;

@@ -7,6 +7,7 @@
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
 #include "preload/command/profile/demangle.h"
+#include "preload/command/profile/idioms.h"
 #include "preload/command/profile/image.h"
 #include "preload/command/profile/pool.h"
 
@@ -16,6 +17,7 @@ struct build {
     bool stale;
     struct image *image; /* NULL if it cannot be used. */
     void *locations;     /* A tree of struct location. */
+    void *variables;     /* A tree of struct variable. */
 };
 
 /* The frames at one address: several, where calls were inlined. */
@@ -45,6 +47,7 @@ static void free_build(void *node)
 {
     struct build *build = node;
     tdestroy(build->locations, free);
+    tdestroy(build->variables, free);
     image_close(build->image);
     free(build);
 }
@@ -129,6 +132,8 @@ static struct location *describe(struct symbolizer *symbolizer, const struct bui
             .line = placed ? call->line : 0,
             .named = named,
             .inlined = i + 1 < count,
+            .wrapper = named && names_a_wrapper(function),
+            .maker = named && names_a_maker(function),
             .id = ++symbolizer->frame_count};
     }
     return location;
@@ -140,8 +145,8 @@ static int by_address(const void *left, const void *right)
     return ORDER(a->address, b->address);
 }
 
-static void append_frames(struct stack *stack, struct symbolizer *symbolizer,
-                          const struct recording *recording, uint64_t frame)
+void symbolize_frame(struct stack *stack, struct symbolizer *symbolizer,
+                     const struct recording *recording, uint64_t frame)
 {
     struct build *build = find_build(symbolizer, recording, od_rec_frame_module(frame));
     struct location key = {.address = od_rec_frame_address(frame)};
@@ -159,26 +164,39 @@ struct stack symbolize_stack(struct symbolizer *symbolizer, const struct recordi
     struct stack stack = {0};
     const struct od_rec_stack *recorded = &recording->stacks[stack_id];
     for (uint32_t i = 0; i < recorded->depth; i++)
-        append_frames(&stack, symbolizer, recording, recording->frames[recorded->first_frame + i]);
+        symbolize_frame(&stack, symbolizer, recording,
+                        recording->frames[recorded->first_frame + i]);
     if (!stack.depth && pc)
-        append_frames(&stack, symbolizer, recording, recording_frame_at(recording, pc));
+        symbolize_frame(&stack, symbolizer, recording, recording_frame_at(recording, pc));
     return stack;
 }
 
-char *symbolize_object(struct symbolizer *symbolizer, const struct recording *recording,
-                       uint32_t module_id, uint64_t address)
+static int by_start(const void *left, const void *right)
 {
-    const struct build *build = find_build(symbolizer, recording, module_id);
+    const struct variable *a = left, *b = right;
+    return ORDER(a->start, b->start);
+}
+
+struct variable symbolize_variable(struct symbolizer *symbolizer, const struct recording *recording,
+                                   uint32_t module_id, uint64_t address)
+{
+    struct build *build = find_build(symbolizer, recording, module_id);
     uint64_t in_file = address - recording->modules[module_id].bias, offset = 0;
     const char *symbol = image_symbol(build->image, in_file, &offset);
+    struct variable variable = {.start = in_file - offset};
     if (!symbol)
-        return name_by_offset(build, in_file);
-    char *name = demangle(symbol);
-    if (!offset)
-        return name;
-    char *inside = text_format("%s+0x%jx", name, (uintmax_t)offset);
-    free(name);
-    return inside;
+        return variable;
+    struct variable **found = tfind(&variable, &build->variables, by_start);
+    if (found) {
+        variable = **found;
+    } else {
+        variable.symbol = pool_keep(&symbolizer->strings, demangle(symbol));
+        variable.file = image_symbol_file(build->image, in_file, &variable.ambiguous);
+        must(tsearch(memcpy(must(malloc(sizeof variable)), &variable, sizeof variable),
+                     &build->variables, by_start));
+    }
+    variable.offset = offset;
+    return variable;
 }
 
 size_t symbolizer_warnings(const struct symbolizer *symbolizer, char *const **warnings)

@@ -13,6 +13,8 @@ struct frame {
     unsigned line;
     bool named;   /* The function is a symbol's name. */
     bool inlined; /* Into the next frame. */
+    bool wrapper; /* It only passes on a call to lock, unlock or wait. */
+    bool maker;   /* It makes locks for any purpose. */
     size_t id;    /* From 1, and different for each frame. */
 };
 
@@ -20,6 +22,15 @@ struct frame {
 struct stack {
     const struct frame **frames;
     size_t depth;
+};
+
+/* What holds a static address. The strings are raw, and belong to the symbolizer. */
+struct variable {
+    const char *symbol; /* Demangled, or NULL. */
+    const char *file;   /* The source file that it is local to, or NULL. */
+    bool ambiguous;     /* The module has another of this name. */
+    uint64_t start;     /* In the module's ELF file; without a symbol, the address itself. */
+    uint64_t offset;
 };
 
 /* The directory, or NULL, is searched for binaries and debug files before the usual places. */
@@ -31,9 +42,13 @@ void symbolizer_free(struct symbolizer *symbolizer);
 struct stack symbolize_stack(struct symbolizer *symbolizer, const struct recording *recording,
                              uint32_t stack_id, uint64_t pc);
 
-/* "symbol", "symbol+0x40" or "module+0x1234" for an address in the process. The caller frees it. */
-char *symbolize_object(struct symbolizer *symbolizer, const struct recording *recording,
-                       uint32_t module_id, uint64_t address);
+/* Appends the calls at a frame, as od_rec_frame makes them: at least one. */
+void symbolize_frame(struct stack *stack, struct symbolizer *symbolizer,
+                     const struct recording *recording, uint64_t frame);
+
+/* For an address in the process. */
+struct variable symbolize_variable(struct symbolizer *symbolizer, const struct recording *recording,
+                                   uint32_t module_id, uint64_t address);
 
 /* One for each module met so far that could not be used. Nothing is printed. */
 size_t symbolizer_warnings(const struct symbolizer *symbolizer, char *const **warnings);

@@ -1,10 +1,12 @@
 /* ondeck record: its flags, and the order of its steps. */
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "preload/command/cli/arguments.h"
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/futex/watch.h"
 #include "preload/command/launch/collection.h"
 #include "preload/command/launch/preload.h"
 #include "preload/command/launch/signals.h"
@@ -36,7 +38,9 @@ static int record_to(struct destination *destination, struct supervised *program
     set_recording("ONDECK_RECORD", destination->absolute);
     program->tick = stamp_living;
     program->context = destination->absolute;
+    struct futex_watch *watch = futex_watch_start(destination->absolute, getpid());
     int status = supervise(program);
+    futex_watch_stop(watch);
     if (status != 0)
         return status;
     stamp_reaped(destination->absolute, program->pid);

@@ -6,7 +6,7 @@
 #include "preload/command/report/paths.h"
 
 /* The format has no quoting, so a name must hold no semicolon and not seem to end in a count. */
-static void print_name(FILE *stream, const char *name)
+static void print_folded_name(FILE *stream, const char *name)
 {
     char *escaped = text_escape(name);
     for (const char *at = escaped; *at; at++) {
@@ -20,15 +20,19 @@ static void print_name(FILE *stream, const char *name)
 
 void write_folded(FILE *stream, const struct profile *profile, const struct view *view)
 {
+    struct pool pool = {0};
     struct ranking ranking = shown(ranking_for(profile, view->stacks), view, SIZE_MAX);
-    struct paths paths = paths_collect(ranking, view->stacks);
+    struct paths paths = view->stacks == STACKS_FUTEXES
+                             ? paths_of_futexes(&profile->futexes, view, &pool)
+                             : paths_collect(ranking, view->stacks);
     for (size_t i = 0; i < paths.count; i++) {
         const struct path *path = &paths.items[i];
         for (size_t j = 0; j < path->depth; j++) {
-            print_name(stream, path->names[j]);
+            print_folded_name(stream, path->names[j]);
             fputc(j + 1 < path->depth ? ';' : ' ', stream);
         }
         fprintf(stream, "%ju\n", (uintmax_t)path->wait_ns);
     }
     paths_free(&paths);
+    pool_free(&pool);
 }

@@ -2,6 +2,7 @@
 #ifndef ONDECK_PRELOAD_COMMAND_REPORT_FORMATS_H
 #define ONDECK_PRELOAD_COMMAND_REPORT_FORMATS_H
 
+#include <jansson.h>
 #include <stdio.h>
 
 #include "preload/command/profile/profile.h"
@@ -9,7 +10,8 @@
 enum stack_kind {
     STACKS_WAITERS,
     STACKS_HOLDERS,
-    STACKS_CONDVARS
+    STACKS_CONDVARS,
+    STACKS_FUTEXES
 };
 
 struct view {
@@ -24,13 +26,21 @@ void write_folded(FILE *stream, const struct profile *profile, const struct view
 void write_pprof(FILE *stream, const struct profile *profile, const struct view *view);
 void write_html(FILE *stream, const struct profile *profile, const struct view *view);
 
-/* The locks that the view shows, if the format itself would show `usual` of them. */
+/* A list of stacks, each with its count under this key. */
+json_t *blames_json(const struct blames *blames, const char *count_key);
+
+/* How many rows the view shows, if the format itself would show `usual` of them. */
+static inline size_t rows_shown(size_t count, const struct view *view, size_t usual)
+{
+    size_t limit = view->top ? view->top : usual;
+    return count < limit ? count : limit;
+}
+
 static inline struct ranking shown(const struct ranking *ranking, const struct view *view,
                                    size_t usual)
 {
     struct ranking part = *ranking;
-    size_t limit = view->top ? view->top : usual;
-    part.count = part.count < limit ? part.count : limit;
+    part.count = rows_shown(part.count, view, usual);
     return part;
 }
 

@@ -3,6 +3,7 @@
 
 #include "preload/command/cli/figure.h"
 #include "preload/command/profile/naming.h"
+#include "preload/command/report/futexes.h"
 #include "preload/command/report/markup.h"
 #include "preload/command/report/phrases.h"
 
@@ -39,15 +40,6 @@ static struct section section_of(const char *noun, const struct ranking *all,
     return section;
 }
 
-/* Frees the text. */
-static void print_note(FILE *stream, char *text)
-{
-    fputs("<p class=\"note\">", stream);
-    html_text(stream, text);
-    fputs("</p>\n", stream);
-    free(text);
-}
-
 static void print_card(FILE *stream, struct figure figure, const char *label)
 {
     fprintf(stream, "<div><b>%s</b>%s</div>", figure.text, label);
@@ -56,23 +48,10 @@ static void print_card(FILE *stream, struct figure figure, const char *label)
 static void print_top(FILE *stream, const struct profile *profile)
 {
     const struct ranking *mutexes = &profile->mutexes;
-    fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-          "<meta http-equiv=\"Content-Security-Policy\" "
-          "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-          "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-          "<title>Lock contention: ",
-          stream);
-    html_text(stream, profile->set->files[0].command);
-    fprintf(stream, "</title>\n<style>\n%s</style>\n</head>\n<body>\n", page_style);
-    fputs("<h1>Lock contention</h1>\n<p class=\"command\">", stream);
-    html_text(stream, profile->set->files[0].command);
-    fputs("</p>\n", stream);
-    print_note(stream, describe_run(profile));
-    for (size_t i = 0; i < profile->warning_count; i++) {
-        fputs("<p class=\"warning\"><b>Warning:</b> ", stream);
-        html_text(stream, profile->warnings[i]);
-        fputs("</p>\n", stream);
-    }
+    html_begin(stream, "Lock contention", profile->set->files[0].command);
+    html_command(stream, profile->set->files[0].command);
+    html_note(stream, describe_run(profile));
+    html_warnings(stream, profile);
     fputs("<div class=\"cards\">", stream);
     print_card(stream, figure_time((double)mutexes->wait_ns), "waited for mutexes");
     print_card(stream, figure_count(mutexes->contended), "contended acquisitions");
@@ -85,11 +64,7 @@ static void print_top(FILE *stream, const struct profile *profile)
 
 static void print_lock_name(FILE *stream, const struct lock *lock)
 {
-    fputs("<code title=\"", stream);
-    html_text(stream, lock->name);
-    fputs("\">", stream);
-    html_name(stream, lock->name);
-    fputs("</code>", stream);
+    html_code(stream, lock->name);
     if (!lock->address)
         fprintf(stream, " <small>&times;%s%s</small>", figure_count(lock->instances).text,
                 lock->open_ended ? "+" : "");
@@ -119,7 +94,7 @@ static void print_table(FILE *stream, const struct section *section)
     }
     fputs("</table></div>\n", stream);
     if (section->hidden)
-        fprintf(stream, "<p class=\"note\">%s more: see --top and --group.</p>\n",
+        fprintf(stream, "<p class=\"note\">%s more: see --top.</p>\n",
                 figure_count(section->hidden).text);
 }
 
@@ -170,8 +145,8 @@ static void print_details(FILE *stream, const struct section *section, const str
         /* A link opens the details only if its target is inside them. */
         fprintf(stream, "<b>%s</b></summary>\n<div id=\"%s-%zu\">",
                 figure_time((double)lock->wait_ns).text, section->noun, i + 1);
-        print_note(stream, describe_lock(lock));
-        print_note(stream, describe_waits(lock));
+        html_note(stream, describe_lock(lock));
+        html_note(stream, describe_waits(lock));
         html_histogram(stream, lock, section->first_bucket, section->end_bucket, false);
         fputs("<div class=\"pair\">", stream);
         if (mutex)
@@ -186,7 +161,7 @@ static void print_mutexes(FILE *stream, const struct profile *profile, const str
     struct section section = section_of("mutex", &profile->mutexes, view);
     fputs("<h2>Mutexes</h2>\n", stream);
     if (!section.ranking.count) {
-        print_note(stream, describe_absence(profile));
+        html_note(stream, describe_absence(profile));
         return;
     }
     print_table(stream, &section);
@@ -240,8 +215,7 @@ void write_html(FILE *stream, const struct profile *profile, const struct view *
     print_top(stream, profile);
     print_mutexes(stream, profile, view);
     print_condvars(stream, profile, view);
+    html_futexes(stream, &profile->futexes, view);
     print_recording(stream, profile->set);
-    fputs("<p class=\"note\">" SAMPLING_NOTE " Made by OnDeck " ONDECK_VERSION
-          ".</p>\n</body>\n</html>\n",
-          stream);
+    html_end(stream, SAMPLING_NOTE);
 }

@@ -3,7 +3,7 @@
 
 #include "preload/command/cli/json.h"
 #include "preload/command/cli/text.h"
-#include "preload/command/report/formats.h"
+#include "preload/command/report/futexes.h"
 #include "preload/command/report/phrases.h"
 
 static json_t *optional_text(const char *text)
@@ -27,7 +27,7 @@ static json_t *frame_json(const struct frame *frame)
     return object;
 }
 
-static json_t *blames_json(const struct blames *blames, const char *count_key)
+json_t *blames_json(const struct blames *blames, const char *count_key)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < blames->count; i++) {
@@ -75,6 +75,7 @@ static json_t *lock_json(const struct lock *lock)
                         lock->address ? hexadecimal(lock->address) : json_null());
     json_object_set_new(object, "instances", json_count(lock->instances));
     json_object_set_new(object, "module", optional_text(lock->module));
+    json_object_set_new(object, "file", optional_text(lock->variable.file));
     json_object_set_new(object, "site", lock->site ? frame_json(lock->site) : json_null());
     json_object_set_new(object, "histogram", histogram_json(lock));
     json_object_set_new(object, "waiters", blames_json(&lock->waiters, "waits"));
@@ -131,6 +132,7 @@ void write_json(FILE *stream, const struct profile *profile, const struct view *
     json_object_set_new(report, "locks", ranking_json(shown(&profile->mutexes, view, SIZE_MAX)));
     json_object_set_new(report, "condvars",
                         ranking_json(shown(&profile->condvars, view, SIZE_MAX)));
+    json_object_set_new(report, "futexes", futexes_json(&profile->futexes, view));
     json_object_set_new(report, "processes", processes_json(profile->set));
     json_object_set_new(report, "counters", counters);
     json_object_set_new(report, "dropped", dropped_json(profile->set));

@@ -34,6 +34,59 @@ void html_name(FILE *stream, const char *name)
     free(brief);
 }
 
+void html_code(FILE *stream, const char *name)
+{
+    fputs("<code title=\"", stream);
+    html_text(stream, name);
+    fputs("\">", stream);
+    html_name(stream, name);
+    fputs("</code>", stream);
+}
+
+static void print_paragraph(FILE *stream, const char *opening, const char *text)
+{
+    fputs(opening, stream);
+    html_text(stream, text);
+    fputs("</p>\n", stream);
+}
+
+void html_note(FILE *stream, char *text)
+{
+    print_paragraph(stream, "<p class=\"note\">", text);
+    free(text);
+}
+
+void html_command(FILE *stream, const char *command)
+{
+    print_paragraph(stream, "<p class=\"command\">", command);
+}
+
+void html_warnings(FILE *stream, const struct profile *profile)
+{
+    for (size_t i = 0; i < profile->warning_count; i++)
+        print_paragraph(stream, "<p class=\"warning\"><b>Warning:</b> ", profile->warnings[i]);
+}
+
+void html_begin(FILE *stream, const char *heading, const char *subject)
+{
+    fprintf(stream,
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+            "<meta http-equiv=\"Content-Security-Policy\" "
+            "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+            "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+            "<title>%s: ",
+            heading);
+    html_text(stream, subject);
+    fprintf(stream, "</title>\n<style>\n%s</style>\n</head>\n<body>\n<h1>%s</h1>\n", page_style,
+            heading);
+}
+
+void html_end(FILE *stream, const char *note)
+{
+    html_note(stream, text_format("%s Made by OnDeck " ONDECK_VERSION ".", note));
+    fputs("</body>\n</html>\n", stream);
+}
+
 void html_histogram(FILE *stream, const struct lock *lock, unsigned first, unsigned end, bool small)
 {
     uint64_t most = 0;

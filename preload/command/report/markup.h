@@ -13,6 +13,17 @@ void html_text(FILE *stream, const char *text);
 /* The same for a C++ name, without its template arguments if it is long. */
 void html_name(FILE *stream, const char *name);
 
+/* That in the type of code, with the whole name as its tooltip. */
+void html_code(FILE *stream, const char *name);
+
+void html_note(FILE *stream, char *text); /* Frees the text. */
+void html_command(FILE *stream, const char *command);
+void html_warnings(FILE *stream, const struct profile *profile);
+
+/* The heading is trusted. The subject follows it in the window's title. */
+void html_begin(FILE *stream, const char *heading, const char *subject);
+void html_end(FILE *stream, const char *note);
+
 /* The buckets from `first` to before `end`. A small one has no labels, and fits a table row. */
 void html_histogram(FILE *stream, const struct lock *lock, unsigned first, unsigned end,
                     bool small);

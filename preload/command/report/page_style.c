@@ -39,6 +39,8 @@ const char page_style[] =
     "th, td { padding: 6px 12px; text-align: right; white-space: nowrap; }\n"
     "th { font-size: 12px; font-weight: 600; }\n"
     "td { border-top: 1px solid var(--rule); }\n"
+    ".better { color: hsl(140 55% calc(90% - var(--tone) * .8)); }\n"
+    ".worse { color: hsl(4 70% calc(90% - var(--tone) * .6)); }\n"
     ".text { text-align: left; }\n"
     ".wide { width: 100%; min-width: 200px; white-space: normal; overflow-wrap: anywhere; }\n"
     ".stacks { margin: 10px 0; }\n"

@@ -4,16 +4,19 @@
 #include <string.h>
 
 #include "preload/command/cli/message.h"
+#include "preload/command/report/futexes.h"
 
-static struct path path_of(const struct lock *lock, const struct blame *blame)
+/* The thread may be NULL. */
+static struct path path_of(const char *lock, const char *thread, const struct blame *blame)
 {
     const struct stack *stack = &blame->stack;
-    size_t depth = 1 + (stack->depth ? stack->depth : 1);
+    size_t depth = (thread ? 2 : 1) + (stack->depth ? stack->depth : 1);
     const char **names = must(calloc(depth, sizeof *names));
-    names[0] = lock->name;
-    names[1] = UNKNOWN_STACK;
+    names[0] = lock;
+    names[1] = thread;
+    names[depth - 1] = UNKNOWN_STACK;
     for (size_t i = 0; i < stack->depth; i++)
-        names[stack->depth - i] = stack->frames[i]->function;
+        names[depth - 1 - i] = stack->frames[i]->function;
     return (struct path){names, depth, blame->wait_ns};
 }
 
@@ -28,15 +31,9 @@ static int by_names(const void *left, const void *right)
     return ORDER(a->depth, b->depth);
 }
 
-struct paths paths_collect(struct ranking ranking, enum stack_kind kind)
+static struct paths merge(struct paths all)
 {
-    struct paths all = {0}, merged = {0};
-    for (size_t i = 0; i < ranking.count; i++) {
-        const struct blames *blames = blames_for(&ranking.locks[i], kind);
-        for (size_t j = 0; j < blames->count; j++)
-            if (blames->items[j].wait_ns)
-                ARRAY_APPEND(all.items, all.count, path_of(&ranking.locks[i], &blames->items[j]));
-    }
+    struct paths merged = {0};
     if (all.count)
         qsort(all.items, all.count, sizeof *all.items, by_names);
     merged.items = all.items;
@@ -50,6 +47,35 @@ struct paths paths_collect(struct ranking ranking, enum stack_kind kind)
         }
     }
     return merged;
+}
+
+struct paths paths_collect(struct ranking ranking, enum stack_kind kind)
+{
+    struct paths all = {0};
+    for (size_t i = 0; i < ranking.count; i++) {
+        const struct blames *blames = blames_for(&ranking.locks[i], kind);
+        for (size_t j = 0; j < blames->count; j++)
+            if (blames->items[j].wait_ns)
+                ARRAY_APPEND(all.items, all.count,
+                             path_of(ranking.locks[i].name, NULL, &blames->items[j]));
+    }
+    return merge(all);
+}
+
+struct paths paths_of_futexes(const struct futexes *futexes, const struct view *view,
+                              struct pool *pool)
+{
+    struct paths all = {0};
+    for (size_t i = 0; i < rows_shown(futexes->count, view, SIZE_MAX); i++) {
+        const struct futex *futex = &futexes->items[i];
+        for (size_t j = 0; j < futex->thread_count; j++) {
+            const struct blames *calls = &futex->threads[j].calls;
+            const char *thread = pool_keep(pool, describe_thread(&futex->threads[j]));
+            for (size_t k = 0; k < calls->count; k++)
+                ARRAY_APPEND(all.items, all.count, path_of(futex->name, thread, &calls->items[k]));
+        }
+    }
+    return merge(all);
 }
 
 void paths_free(struct paths *paths)

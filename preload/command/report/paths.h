@@ -5,7 +5,7 @@
 #include "preload/command/report/formats.h"
 
 struct path {
-    const char **names; /* The lock's name, then at least one more. */
+    const char **names; /* The lock's or futex's name, then at least one more. */
     size_t depth;
     uint64_t wait_ns;
 };
@@ -17,6 +17,11 @@ struct paths {
 };
 
 struct paths paths_collect(struct ranking ranking, enum stack_kind kind);
+
+/* Each has a thread after the futex's name. The pool keeps the threads' names. */
+struct paths paths_of_futexes(const struct futexes *futexes, const struct view *view,
+                              struct pool *pool);
+
 void paths_free(struct paths *paths);
 
 #endif

@@ -44,6 +44,9 @@ char *describe_run(const struct profile *profile)
 
 char *describe_lock(const struct lock *lock)
 {
+    static const char *const namings[] = {[NAMED_BY_FIRST_WAIT] = "the first wait",
+                                          [NAMED_BY_MOST_WAIT] = "the site that waited most",
+                                          [NAMED_BY_CREATION] = "the site of creation"};
     bool mutex = lock->kind == OD_REC_MUTEX;
     char *text = NULL;
     if (lock->address)
@@ -57,7 +60,7 @@ char *describe_lock(const struct lock *lock)
         text = join(text, text_format(" in %s", basename(lock->module)));
     text = join(text, lock->pid ? text_format(", process %u", lock->pid)
                                 : text_format(", several processes"));
-    return lock->module ? text : join(text, text_format(", named by the first wait"));
+    return lock->module ? text : join(text, text_format(", named by %s", namings[lock->named_by]));
 }
 
 char *describe_waits(const struct lock *lock)

@@ -7,7 +7,7 @@
 
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
-#include "preload/command/report/formats.h"
+#include "preload/command/report/futexes.h"
 #include "preload/command/report/protobuf.h"
 
 /* Field numbers of pprof's profile.proto. */
@@ -46,11 +46,10 @@ static const struct {
     const char *name;
     enum stack_kind kind;
     bool counts;
-} sample_types[] = {{"contentions", STACKS_WAITERS, true},
-                    {"delay", STACKS_WAITERS, false},
-                    {"holder_delay", STACKS_HOLDERS, false},
-                    {"condvar_waits", STACKS_CONDVARS, true},
-                    {"condvar_delay", STACKS_CONDVARS, false}};
+} sample_types[] = {
+    {"contentions", STACKS_WAITERS, true},     {"delay", STACKS_WAITERS, false},
+    {"holder_delay", STACKS_HOLDERS, false},   {"condvar_waits", STACKS_CONDVARS, true},
+    {"condvar_delay", STACKS_CONDVARS, false}, {"futex_delay", STACKS_FUTEXES, false}};
 
 enum {
     SAMPLE_TYPES = sizeof sample_types / sizeof *sample_types,
@@ -134,8 +133,18 @@ static uint64_t location_id(struct writer *writer, const struct frame *frame)
     return id;
 }
 
-static void put_sample(struct writer *writer, const struct lock *lock, const struct blame *blame,
-                       enum stack_kind kind)
+static void put_label(struct writer *writer, struct message *sample, const char *key,
+                      const char *text)
+{
+    struct message label = {0};
+    put_string(writer, &label, LABEL_KEY, key);
+    put_string(writer, &label, LABEL_TEXT, text);
+    put_message(sample, SAMPLE_LABEL, &label);
+}
+
+/* The thread may be NULL. */
+static void put_sample(struct writer *writer, const char *lock, const char *thread,
+                       const struct blame *blame, enum stack_kind kind)
 {
     static const struct frame unknown = {.function = UNKNOWN_STACK};
     struct message sample = {0}, part = {0};
@@ -149,10 +158,31 @@ static void put_sample(struct writer *writer, const struct lock *lock, const str
         put_varint(&part, sample_types[i].kind == kind ? value : 0);
     }
     put_message(&sample, SAMPLE_VALUES, &part);
-    put_string(writer, &part, LABEL_KEY, "lock");
-    put_string(writer, &part, LABEL_TEXT, lock->name);
-    put_message(&sample, SAMPLE_LABEL, &part);
+    put_label(writer, &sample, "lock", lock);
+    if (thread)
+        put_label(writer, &sample, "thread", thread);
     put_message(&writer->profile, PROFILE_SAMPLE, &sample);
+}
+
+static void put_futexes(struct writer *writer, const struct futexes *futexes,
+                        const struct view *view)
+{
+    for (size_t i = 0; i < rows_shown(futexes->count, view, SIZE_MAX); i++) {
+        const struct futex *futex = &futexes->items[i];
+        for (size_t j = 0; j < futex->thread_count; j++) {
+            const struct blames *calls = &futex->threads[j].calls;
+            char *thread = describe_thread(&futex->threads[j]);
+            for (size_t k = 0; k < calls->count; k++)
+                put_sample(writer, futex->name, thread, &calls->items[k], STACKS_FUTEXES);
+            free(thread);
+        }
+    }
+    if (!futexes->count)
+        return;
+    char *note = describe_futexes(futexes), *comment = text_format("futex_delay: %s", note);
+    put_string(writer, &writer->profile, PROFILE_COMMENT, comment);
+    free(comment);
+    free(note);
 }
 
 static void put_preamble(struct writer *writer, const struct profile *profile,
@@ -209,9 +239,10 @@ void write_pprof(FILE *stream, const struct profile *profile, const struct view 
         for (size_t i = 0; i < ranking.count; i++) {
             const struct blames *blames = blames_for(&ranking.locks[i], kind);
             for (size_t j = 0; j < blames->count; j++)
-                put_sample(&writer, &ranking.locks[i], &blames->items[j], kind);
+                put_sample(&writer, ranking.locks[i].name, NULL, &blames->items[j], kind);
         }
     }
+    put_futexes(&writer, &profile->futexes, view);
     write_gzip(stream, &writer.profile);
     free(writer.profile.bytes);
     tdestroy(writer.strings, free_string);

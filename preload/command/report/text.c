@@ -3,15 +3,13 @@
 #include <string.h>
 
 #include "preload/command/cli/figure.h"
-#include "preload/command/cli/style.h"
 #include "preload/command/cli/text.h"
-#include "preload/command/profile/demangle.h"
 #include "preload/command/profile/naming.h"
-#include "preload/command/report/formats.h"
+#include "preload/command/report/futexes.h"
+#include "preload/command/report/lines.h"
 #include "preload/command/report/phrases.h"
 
 enum {
-    WIDTH = 100,
     NAME_COLUMN = 52,
     FRAME_COLUMN = 23,
     PLACE_WIDTH = 36,
@@ -21,41 +19,6 @@ enum {
     STACKS_LISTED = 3,
     HISTOGRAM_ROWS = 8
 };
-
-/* Frees the text. */
-static void print_fitted(FILE *stream, char *text, size_t columns)
-{
-    char *fitted = text_fit(text, columns);
-    fputs(fitted, stream);
-    free(fitted);
-    free(text);
-}
-
-static void print_line(FILE *stream, int indent, enum style look, char *text)
-{
-    fprintf(stream, "%*s%s", indent, "", style(stream, look));
-    print_fitted(stream, text, (size_t)(WIDTH - indent));
-    fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
-}
-
-/* A C++ name that is too long loses its template arguments, then its start, where the namespaces
- * are: the end tells the most. */
-static void print_name(FILE *stream, const char *name, size_t columns)
-{
-    char *escaped = text_escape(name);
-    char *brief = text_width(escaped) > columns ? without_template_arguments(escaped) : NULL;
-    const char *text = brief ? brief : escaped;
-    if (text_width(text) > columns) {
-        size_t length = strlen(text);
-        text += length > 4 * columns ? length - 4 * columns : 0;
-        while ((*text & 0xc0) == 0x80 || text_width(text) > columns - 3)
-            text++;
-        fputs("...", stream);
-    }
-    fputs(text, stream);
-    free(brief);
-    free(escaped);
-}
 
 static struct figure short_count(uint64_t count)
 {
@@ -75,9 +38,7 @@ static void print_row(FILE *stream, const struct ranking *ranking, size_t index)
     if (!lock->address)
         snprintf(count, sizeof count, " x%ju%s", (uintmax_t)lock->instances,
                  lock->open_ended ? "+" : "");
-    /* Only absurd figures overrun their columns. */
-    int room = WIDTH - used - 1 - (int)strlen(count);
-    size_t columns = room > 8 ? (size_t)room : 8;
+    size_t columns = columns_after(used + 1 + (int)strlen(count));
     /* Of a site that does not fit, the function says more than the place. */
     bool bare = !lock->module && lock->site && strlen(lock->name) > columns;
     fputc(' ', stream);
@@ -97,7 +58,7 @@ static void print_table(FILE *stream, const char *noun, const struct ranking *al
             add_capped(&rest, all->locks[i].wait_ns);
     }
     if (all->count > rows)
-        fprintf(stream, "%3s %9s %5.1f%%%*s%s more (see --top and --group)\n", "",
+        fprintf(stream, "%3s %9s %5.1f%%%*s%s more (see --top)\n", "",
                 figure_time((double)rest).text, 100 * share_of(rest, all->wait_ns),
                 NAME_COLUMN - 19, "", figure_count(all->count - rows).text);
 }
@@ -191,10 +152,8 @@ static void print_notes(FILE *stream, const struct profile *profile)
     bool dropped = profile->set->dropped_waits;
     for (int table = 0; table < OD_REC_TABLE_COUNT; table++)
         dropped |= profile->set->dropped[table] != 0;
-    fprintf(stream, "\n%s", style(stream, STYLE_DIM));
-    print_wrapped(stream, dropped ? SAMPLING_NOTE : SAMPLING_NOTE " Nothing was dropped.", 0,
-                  WIDTH);
-    fputs(style(stream, STYLE_PLAIN), stream);
+    fputc('\n', stream);
+    print_aside(stream, dropped ? SAMPLING_NOTE : SAMPLING_NOTE " Nothing was dropped.");
     for (size_t i = 0; i < profile->warning_count; i++) {
         char *warning = text_escape(profile->warnings[i]);
         fprintf(stream, "%sWarning:%s ", style(stream, STYLE_YELLOW), style(stream, STYLE_PLAIN));
@@ -223,5 +182,6 @@ void write_text(FILE *stream, const struct profile *profile, const struct view *
         if (profile->filter || view->stacks == STACKS_CONDVARS)
             print_details(stream, shown(condvars, view, DETAILED_LOCKS), view);
     }
+    print_futexes(stream, &profile->futexes, view);
     print_notes(stream, profile);
 }
