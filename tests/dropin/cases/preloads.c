@@ -37,15 +37,28 @@ static int allocate_much(void *unused)
     return 0;
 }
 
+/* Before 5.3, jemalloc can leave one of its locks held in the child, on plain glibc too. */
+static bool child_may_allocate(void)
+{
+    int (*control)(const char *, void *, size_t *, void *, size_t) = dlsym(RTLD_DEFAULT, "mallctl");
+    if (!control)
+        return true;
+    const char *version;
+    size_t size = sizeof version;
+    CHECK_EQUAL(control("version", &version, &size, NULL, 0), 0);
+    return strverscmp(version, "5.3") >= 0;
+}
+
 PROGRAM(allocate_and_contend)
 {
     CHECK(is_loaded(getenv("DROPIN_OTHER")));
+    bool in_child_too = child_may_allocate();
     struct task allocators[4];
     for (int i = 0; i < 4; i++)
         task_start(&allocators[i], allocate_much, NULL);
     pid_t child = fork_child();
     if (child == 0)
-        _exit(allocate_much(NULL));
+        _exit(in_child_too ? allocate_much(NULL) : 0);
     for (enum cond_kind kind = 0; kind < COND_OLD; kind++) {
         struct monitor m;
         monitor_init(&m, kind % 2 ? DEFAULT : SHARED, kind);
