@@ -101,8 +101,6 @@ CASE(no_thread_key_left)
 /* Programs read a static key that they have yet to create, and count on finding nothing. */
 CASE(key_zero_stays_empty)
 {
-    if (glibc_is_split())
-        skip("libdl takes that key for dlerror");
     exercise_new_monitor();
     monitor_init(&monitor, DEFAULT, COND_DEFAULT);
     CHECK_EQUAL(step_lock(&monitor), 0);

@@ -75,14 +75,14 @@ static int dawdle(struct dl_phdr_info *module, size_t size, void *unused)
     return 1;
 }
 
-static int use_the_loader(void *unused)
+static atomic_bool loading_is_over;
+
+static int list_objects(void *unused)
 {
     (void)unused;
-    for (int i = 0; i < 20; i++) {
-        void *plugin = dlopen(PLUGIN, RTLD_NOW);
-        CHECK(plugin && dlsym(plugin, "plugin_calls"));
+    while (!loading_is_over) {
         CHECK_EQUAL(dl_iterate_phdr(dawdle, NULL), 1);
-        CHECK_EQUAL(dlclose(plugin), 0);
+        sleep_for(200 * US);
     }
     return 0;
 }
@@ -90,10 +90,16 @@ static int use_the_loader(void *unused)
 /* The loader looks up lock and unlock too, for mutexes that libc locks by internal calls. */
 CASE(by_the_loader)
 {
-    struct task tasks[4];
-    for (int i = 0; i < COUNT(tasks); i++)
-        task_start(&tasks[i], use_the_loader, NULL);
-    tasks_join(tasks, COUNT(tasks));
+    struct task listers[3];
+    for (int i = 0; i < COUNT(listers); i++)
+        task_start(&listers[i], list_objects, NULL);
+    for (int i = 0; i < 30; i++) {
+        void *plugin = dlopen(PLUGIN, RTLD_NOW);
+        CHECK(plugin && dlsym(plugin, "plugin_calls"));
+        CHECK_EQUAL(dlclose(plugin), 0);
+    }
+    loading_is_over = true;
+    tasks_join(listers, COUNT(listers));
 }
 
 static void refuse_mprotect(unsigned protection)
