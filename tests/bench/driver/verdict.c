@@ -6,8 +6,8 @@
 #include <string.h>
 
 static const double most_growth = 2;
-static const double most_start_up_seconds = 1e-3;
-static const double most_start_up_kib = 256;
+static const double most_start_up_seconds = 0.6e-3;
+static const double most_start_up_kib = 400;
 
 const struct series *subject(const struct result *result)
 {
@@ -100,6 +100,11 @@ bool is_rival(const struct series *series)
         if (strcmp(series->contender, rivals[i]) == 0)
             return true;
     return false;
+}
+
+bool is_other_build(const struct result *result, const struct series *series)
+{
+    return !is_rival(series) && series != subject(result) && series != baseline(result);
 }
 
 const struct series *best_rival(const struct result *result)
