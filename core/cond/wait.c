@@ -94,13 +94,14 @@ static bool leave_wait_set(struct od_wait *wait)
     bool signalled = !is_undelivered(event) || !od_wait_set_leave(wait->cond, event);
     while (od_event_state(event) == OD_CLAIMED)
         od_park(event, OD_WATCH_PERIOD, NULL, od_futex_wait);
-    if (atomic_load_explicit(&event->signalled_at, memory_order_relaxed))
-        atomic_store_explicit(&event->signalled_at, 0, memory_order_relaxed);
     return signalled;
 }
 
 static void retake_mutex(struct od_wait *wait, bool signalled)
 {
+    /* Last, so that its doubters stay on until this thread has passed on all that it must. */
+    if (wait->event && atomic_load_explicit(&wait->event->signalled_at, memory_order_relaxed))
+        atomic_store_explicit(&wait->event->signalled_at, 0, memory_order_relaxed);
     if (signalled && wait->mutex) {
         wait->contended = od_mutex_relock(wait->mutex, wait->event);
         return;
