@@ -77,7 +77,8 @@ static enum od_outcome enter(struct od_waiter *waiter)
             od_event_set_home(waiter->event, NULL);
             continue;
         }
-        next = od_word_attended(next | OD_OVERFLOW);
+        /* With no event it cannot queue as a watcher, so DOZING keeps releases from relaying. */
+        next = od_word_attended(next | OD_OVERFLOW | (waiter->event ? 0 : OD_DOZING));
         if (next != word && !od_word_swap(mutex, &word, next))
             continue;
         waiter->was_called = false;
