@@ -48,6 +48,16 @@ Test(top, a_chain_is_no_deadlock)
     cr_expect_null(strstr(output, "DEADLOCK"), "%s", output);
 }
 
+Test(top, follows_a_launcher_to_the_process_that_waits)
+{
+    MUST_RUN("mkfifo ready; \"$ONDECK\" record -o data -- timeout 60 sh -c "
+             "'sleep 60 & \"$SUBJECT\" deadlock; kill $!' >ready 2>log & pid=$!; "
+             "read -r _ subject <ready; \"$ONDECK\" top --once $pid | sed \"s/ $subject,/ N,/\"; "
+             "kill -9 $subject; wait");
+    EXPECT_OUTPUT("Process N, recording");
+    EXPECT_OUTPUT("DEADLOCK: a cycle of 3 threads\n");
+}
+
 Test(top, draws_on_a_terminal_until_told_to_quit)
 {
     while_stuck("deadlock",

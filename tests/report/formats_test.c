@@ -106,6 +106,16 @@ Test(formats, pprof_is_gzip_with_escaped_names)
           "grep -qaF '" ESCAPED_TAIL "' profile");
 }
 
+Test(formats, pprof_has_build_ids_and_no_wrappers)
+{
+    struct sample sample = draft_sample(draft, getenv("CLASSES"), getenv("CLASSES"));
+    draft_wait(draft, 1, SECOND, draft_sample_stack(draft, &sample, "sample_method"), 0);
+    report("-o profile.pb.gz");
+    shell("gzip -d profile.pb.gz && grep -qa '::find' profile.pb && ! grep -qa lock_guard "
+          "profile.pb && "
+          "grep -qa $(readelf -n \"$CLASSES\" | sed -n 's/.*Build ID: //p') profile.pb");
+}
+
 Test(formats, follow_the_name_of_the_output)
 {
     report("-o x.HTML");

@@ -1,7 +1,10 @@
 /* Names are right, or they are offsets. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
+#include "preload/command/cli/text.h"
+#include "preload/command/profile/demangle.h"
 #include "preload/command/profile/idioms.h"
 #include "tests/report/harness.h"
 
@@ -58,6 +61,83 @@ Test(symbols, finds_lines_without_an_address_table)
     report("--format json");
     expect_in(text_at(FRAMES "0.function"), "operator()");
     expect_with_line(FRAMES "0.source", "classes.cpp", sample.line, "");
+}
+
+Test(symbols, gives_an_inlined_lambda_its_enclosing_function)
+{
+    wait_in("CLASSES", "sample_inlined_lambda");
+    report("--format json");
+    expect_in(text_at("locks.0.name"), "store::(anonymous namespace)::Pool::run");
+    expect_in(text_at("locks.0.name"), "::operator() (classes.cpp:");
+    expect_text(FRAMES "1.function", "store::(anonymous namespace)::Pool::run");
+}
+
+Test(symbols, abridges_a_name_and_keeps_its_lambda)
+{
+    const char *cases[][2] = {
+        {"Pool<int>::run(Job (*)(int), int) const::{lambda(Job&)#1}::operator()",
+         "Pool<>::run() const::{lambda()#1}"},
+        {"std::thread::_State_impl<std::thread::_Invoker<std::tuple<Pool<int, 2>::run(int, "
+         "int)::{lambda()#1}, int> > >::_M_run",
+         "std::thread::_State_impl<Pool<>::run()::{lambda()#1}>::_M_run"},
+        {"std::_Function_handler<void (), main::$_2>::_M_invoke",
+         "std::_Function_handler<main::$_2>::_M_invoke"},
+        {"(anonymous namespace)::Map<int>::find (map.cc:3)",
+         "(anonymous namespace)::Map<>::find (map.cc:3)"},
+        {"f(int)::{lambda(int)#1}::operator() (f.cc:3)", "f()::{lambda()#1} (f.cc:3)"}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        char *abridged = abridged_name(cases[i][0]);
+        cr_expect_str_eq(abridged, cases[i][1]);
+        free(abridged);
+    }
+}
+
+Test(symbols, gives_a_static_its_file_where_its_name_is_not_enough)
+{
+    struct sample sample = wait_in("PLAIN", "sample_private");
+    draft_wait(draft, draft_sample_lock(draft, &sample, 0), 2, 0, 0);
+    draft_wait(draft, draft_sample_lock(draft, &sample, 1), 1, 0, 0);
+    shell("objcopy --redefine-sym whole_lock=mutex sample.so");
+    expect_in(report(""), "  mutex (plain.c)\n");
+    expect_in(last.output, "  registry+0x40\n");
+    report("--format json");
+    expect_text("locks.1.name", "mutex");
+    expect_text("locks.1.file", "plain.c");
+    shell("objcopy --redefine-sym registry=mutex.1 sample.so");
+    report("--format json");
+    expect_text("locks.1.name", "mutex (plain.c)");
+    report("--format json --group");
+    expect_length("locks", 3);
+}
+
+Test(symbols, names_jit_code_from_its_own_process_map)
+{
+    uint32_t stack = draft_bare_stack(draft, 0x1010, 0x2000);
+    draft_wait(draft, draft_lock(draft, OD_REC_MUTEX, 0x100, stack), SECOND, stack, 0);
+    draft->header.pid++;
+    draft_save(draft, "ondeck.data/1001-0.ondeck");
+    draft->header.pid--;
+    shell("printf '1008 10 replaced\\nrubbish\\n0x1000 0x20 JS:*<b>\\033 a@b.js:1\\r\\n1fff 1 "
+          "near\\n2000 4\\n' >perf-1000.map");
+    report("--format json --debug-dir .");
+    expect_text("locks.0.name", "0x1010");
+    expect_text("locks.1.name", "JS:*<b>\033 a@b.js:1");
+    expect_text("locks.1.waiters.0.stack.1", "0x2000");
+    expect_in(report("--debug-dir ."), "JS:*<b>\\x1b a@b.js:1");
+    expect_not_in(report("--debug-dir . --format html"), "*<b>");
+}
+
+Test(symbols, takes_no_jit_names_from_an_earlier_process)
+{
+    uint32_t stack = draft_bare_stack(draft, 0x1010, 0x2000);
+    draft_wait(draft, draft_lock(draft, OD_REC_MUTEX, 0x100, stack), SECOND, stack, 0);
+    draft->header.pid = (uint32_t)getpid();
+    shell("echo 1000 20 compiled >/tmp/perf-$PPID.map");
+    expect_in(report(""), "compiled");
+    shell("touch -d '-1 hour' /tmp/perf-$PPID.map");
+    expect_not_in(report(""), "compiled");
+    expect_in(last.errors, "older than the recording");
+    shell("rm /tmp/perf-$PPID.map");
 }
 
 Test(symbols, names_static_locks_by_symbol)
@@ -123,6 +203,11 @@ Test(symbols, gives_stripped_code_offsets_and_not_the_nearest_name)
     expect_text(FRAMES "1.function", "sample_private");
     expect_in(text_at("locks.1.name"), "sample.so+0x");
     cr_expect_str_empty(last.errors);
+    expect_in(text_at("hint"), "sample.so is stripped");
+    expect_in(report(""), "-dbgsym");
+    expect_in(report("--format html"), "-dbgsym");
+    shell("objcopy --strip-debug \"$PLAIN\" sample.so");
+    expect_not_in(report(""), "-dbgsym");
 }
 
 Test(symbols, finds_separate_debug_files)
@@ -141,14 +226,30 @@ Test(symbols, finds_separate_debug_files)
     expect_with_line("locks.0.name", "private_step (plain.c", sample.line, ")");
 }
 
-Test(symbols, asks_no_debuginfod_server)
+Test(symbols, asks_a_debuginfod_server_only_when_told_to)
 {
     wait_in("PLAIN", "sample_private");
-    shell("place=server/buildid/$(readelf -n sample.so | sed -n 's|.*Build ID: ||p') && "
-          "mkdir -p $place && cp sample.so $place/debuginfo && strip sample.so");
     draft_save(draft, DRAFT_FILE);
-    shell("DEBUGINFOD_URLS=file://$PWD/server DEBUGINFOD_CACHE_PATH=$PWD/cache \"$ONDECK\" report "
-          ">text && grep -q sample_private text && ! grep private_step text");
+    unsetenv("DEBUGINFOD_URLS");
+    cr_expect_eq(run_report("--debuginfod"), 2);
+    expect_in(last.errors, "DEBUGINFOD_URLS");
+
+    char *here = get_current_dir_name(), *url = text_format("file://%s/server", here);
+    setenv("DEBUGINFOD_URLS", url, 1);
+    setenv("DEBUGINFOD_CACHE_PATH", "cache", 1);
+    free(url);
+    free(here);
+    shell("strip sample.so");
+    expect_not_in(report("--debuginfod"), "private_step");
+    expect_in(last.errors, "debuginfod gave no debug file for './sample.so'");
+    shell(
+        "place=server/buildid/$(readelf -n sample.so | sed -n 's|.*Build ID: ||p') && "
+        "mkdir -p $place && objcopy --only-keep-debug \"$PLAIN\" $place/debuginfo && rm -r cache");
+    expect_not_in(report(""), "private_step");
+    expect_in(report("--debuginfod"), "private_step (plain.c:");
+    shell("rm sample.so");
+    expect_in(report("--debuginfod"), "private_step (plain.c:");
+    cr_expect_str_empty(last.errors);
 }
 
 Test(symbols, refuses_a_binary_that_is_not_the_recorded_one)

@@ -9,6 +9,7 @@
 #include "preload/command/cli/message.h"
 #include "preload/command/profile/pool.h"
 #include "preload/command/profile/ranges.h"
+#include "preload/command/profile/scopes.h"
 
 enum {
     MAX_NESTING = 128
@@ -111,23 +112,6 @@ static size_t find_scopes(struct unit *unit, uint64_t address, Dwarf_Die scopes[
     return count;
 }
 
-static const char *string_of(Dwarf_Die *die, unsigned name)
-{
-    Dwarf_Attribute attribute;
-    return dwarf_formstring(dwarf_attr_integrate(die, name, &attribute));
-}
-
-static const char *function_of(Dwarf_Die *die)
-{
-    const char *name = string_of(die, DW_AT_linkage_name);
-    if (!name)
-        name = string_of(die, DW_AT_MIPS_linkage_name);
-    /* In C, a linkage name is only an alias, such as __GI_fork. */
-    return name && name[0] == '_' && (name[1] == 'Z' || name[1] == 'R')
-               ? name
-               : string_of(die, DW_AT_name);
-}
-
 static void move_to_caller(struct source_call *call, struct unit *unit, Dwarf_Die *inlined)
 {
     Dwarf_Attribute attribute;
@@ -147,7 +131,7 @@ size_t debug_info_calls(struct debug_info *info, uint64_t address,
     if (!range)
         return 0;
     struct unit *unit = &info->units[range->value];
-    struct source_call call = {.directory = string_of(&unit->die, DW_AT_comp_dir)};
+    struct source_call call = {.directory = die_string(&unit->die, DW_AT_comp_dir)};
     Dwarf_Line *line = dwarf_getsrc_die(&unit->die, address);
     int number = 0;
     if (line && dwarf_lineno(line, &number) == 0) {
@@ -160,7 +144,7 @@ size_t debug_info_calls(struct debug_info *info, uint64_t address,
     calls[0] = call;
     for (size_t i = 0; i < count; i++) {
         Dwarf_Die *scope = &scopes[count - 1 - i];
-        call.function = function_of(scope);
+        call.function = function_name(scope);
         calls[i] = call;
         move_to_caller(&call, unit, scope);
     }

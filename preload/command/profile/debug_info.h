@@ -10,9 +10,9 @@ enum {
     MAX_INLINE_DEPTH = 64
 };
 
-/* The strings belong to libdw, and any may be NULL. */
+/* Any string may be NULL. Those that are constant belong to libdw. */
 struct source_call {
-    const char *function;  /* Mangled. */
+    char *function;        /* Demangled. The caller frees it. */
     const char *directory; /* Of the compilation, for a relative file. */
     const char *file;
     unsigned line;

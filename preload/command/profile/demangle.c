@@ -8,6 +8,7 @@
 #include <libiberty/demangle.h>
 
 #include "preload/command/cli/message.h"
+#include "preload/command/cli/text.h"
 
 static void cut_suffixes(char *name)
 {
@@ -56,4 +57,63 @@ char *without_template_arguments(const char *name)
         return result;
     free(result);
     return must(strdup(name));
+}
+
+/* Only the scopes of a local name have them: "Pool::run(int) const::{lambda(Job&)#1}::operator()".
+ */
+static void drop_parameters(char *name)
+{
+    char *call = strstr(name, "}::operator()"), *last = NULL;
+    if (call && strchr(" ", call[strlen("}::operator()")]))
+        memmove(call + 1, call + strlen("}::operator()"),
+                strlen(call) - strlen("}::operator()") + 1);
+    for (char *at = name; (at = strpbrk(at, "}:")); at++)
+        last = *at == '}' || at[1] == ':' ? at : last;
+    char *end = name;
+    size_t depth = 0;
+    for (const char *at = name; *at; at++) {
+        depth -= *at == ')' && depth > 0;
+        if (depth == 0)
+            *end++ = *at;
+        depth +=
+            *at == '(' && last && at < last && strncmp(at, "(anonymous", strlen("(anonymous")) != 0;
+    }
+    *end = '\0';
+}
+
+/* The first template argument that is a lambda, or NULL. Clang calls one "$_1". */
+static char *lambda_argument(const char *name)
+{
+    const char *mark = strstr(name, "::{lambda");
+    if (!mark && !(mark = strstr(name, "::$_")))
+        return NULL;
+    const char *start = mark, *end = mark;
+    for (int depth = 0; start > name && (depth > 0 || !strchr("<,", start[-1])); start--)
+        depth += (strchr(">)", start[-1]) != NULL) - (strchr("<(", start[-1]) != NULL);
+    for (int depth = 0; *end && (depth > 0 || !strchr(">,", *end)); end++)
+        depth += (strchr("<(", *end) != NULL) - (strchr(">)", *end) != NULL);
+    start += *start == ' ';
+    return start > name ? must(strndup(start, (size_t)(end - start))) : NULL;
+}
+
+static char *plain_name(const char *name)
+{
+    char *plain = without_template_arguments(name);
+    drop_parameters(plain);
+    return plain;
+}
+
+char *abridged_name(const char *name)
+{
+    char *plain = plain_name(name);
+    const char *runner = strstr(plain, "<>::_M_");
+    char *argument = runner && strncmp(plain, "std::", 5) == 0 ? lambda_argument(name) : NULL;
+    if (!argument)
+        return plain;
+    char *lambda = plain_name(argument);
+    char *abridged = text_format("%.*s<%s%s", (int)(runner - plain), plain, lambda, runner + 1);
+    free(lambda);
+    free(argument);
+    free(plain);
+    return abridged;
 }

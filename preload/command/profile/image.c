@@ -11,6 +11,7 @@
 
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/debuginfod.h"
 #include "preload/command/profile/ranges.h"
 
 #define SYSTEM_DEBUG_DIRECTORY "/usr/lib/debug"
@@ -27,6 +28,7 @@ struct image {
     struct ranges symbols; /* Each value is an index in the symbol table. */
     struct debug_info *info;
     Dwarf_Addr info_bias;
+    bool has_locals;
 };
 
 bool module_is_stale(const struct recording *recording, const struct od_rec_module *module)
@@ -73,11 +75,18 @@ static int open_build(const char *path, const struct od_rec_module *module, cons
     return file;
 }
 
+const char *build_id_text(const struct od_rec_module *module, char text[BUILD_ID_TEXT_SIZE])
+{
+    text[0] = '\0';
+    for (size_t i = 0; i < module->build_id_size; i++)
+        snprintf(text + 2 * i, 3, "%02x", module->build_id[i]);
+    return text;
+}
+
 static char *debug_file_path(const char *directory, const struct od_rec_module *module)
 {
-    char hex[2 * sizeof module->build_id + 1] = {0};
-    for (size_t i = 0; i < module->build_id_size; i++)
-        snprintf(hex + 2 * i, 3, "%02x", module->build_id[i]);
+    char hex[BUILD_ID_TEXT_SIZE] = {0};
+    build_id_text(module, hex);
     return text_format("%s/.build-id/%.2s/%s.debug", directory, hex, hex + 2);
 }
 
@@ -117,6 +126,7 @@ static void index_symbols(struct image *image)
         GElf_Word section = SHN_UNDEF;
         const char *name =
             dwfl_module_getsym_info(image->module, i, &symbol, &address, &section, NULL, NULL);
+        image->has_locals |= name && GELF_ST_BIND(symbol.st_info) == STB_LOCAL && symbol.st_size;
         /* A symbol names only what its size covers: in stripped code, the nearest is a lie. */
         if (name && *name && section != SHN_UNDEF && GELF_ST_TYPE(symbol.st_info) != STT_TLS)
             ranges_add(&image->symbols, address, address + symbol.st_size, (uint64_t)i,
@@ -128,8 +138,6 @@ static void index_symbols(struct image *image)
 /* Takes over the file. */
 static struct image *load(int file, const char *path, const char *debug_directory)
 {
-    /* libdw would ask these servers for whatever it does not find here. */
-    unsetenv("DEBUGINFOD_URLS");
     struct image *image = must(calloc(1, sizeof *image));
     image->debug_path =
         text_format(":.debug:%s:" SYSTEM_DEBUG_DIRECTORY, debug_directory ? debug_directory : "");
@@ -151,8 +159,30 @@ static struct image *load(int file, const char *path, const char *debug_director
     return image;
 }
 
-struct image *image_open(const struct recording *recording, const struct od_rec_module *module,
-                         const char *debug_directory, char **warning)
+static struct image *fetch(const struct od_rec_module *module, const struct search *search,
+                           char **warning)
+{
+    char *path = NULL;
+    setenv(DEBUGINFOD_VARIABLE, search->servers, 1);
+    int file = debuginfod_fetch(module, &path);
+    struct image *image = NULL;
+    if (file >= 0 && build_id_matches(file, module))
+        image = load(file, path, search->directory);
+    else if (file >= 0)
+        close(file);
+    unsetenv(DEBUGINFOD_VARIABLE);
+    if (!image)
+        *warning = text_format("debuginfod gave no debug file for '%s': %s", module->path,
+                               file == -ENOENT ? "no server has one"
+                               : file < 0      ? strerror(-file)
+                                               : "it sent one of another build");
+    free(path);
+    return image;
+}
+
+static struct image *open_local(const struct recording *recording,
+                                const struct od_rec_module *module, const char *debug_directory,
+                                char **warning)
 {
     const char *cause = "it has no build ID, and has been written since it was recorded";
     char *paths[MAX_CANDIDATES];
@@ -173,6 +203,31 @@ struct image *image_open(const struct recording *recording, const struct od_rec_
     if (!image && strchr(module->path, '/'))
         *warning = text_format("showing offsets, not names, for '%s': %s", module->path, cause);
     return image;
+}
+
+struct image *image_open(const struct recording *recording, const struct od_rec_module *module,
+                         const struct search *search, char **warning)
+{
+    unsetenv(DEBUGINFOD_VARIABLE);
+    struct image *image = open_local(recording, module, search->directory, warning);
+    if (!search->servers || !module->build_id_size || (image ? image->info != NULL : !*warning))
+        return image;
+    char *failure = NULL;
+    struct image *fetched = fetch(module, search, &failure);
+    if (!fetched && *warning) {
+        free(failure);
+        return NULL;
+    }
+    free(*warning);
+    *warning = failure;
+    if (fetched)
+        image_close(image);
+    return fetched ? fetched : image;
+}
+
+bool image_is_stripped(const struct image *image)
+{
+    return image && !image->info && !image->has_locals;
 }
 
 void image_close(struct image *image)

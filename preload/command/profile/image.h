@@ -5,13 +5,28 @@
 #include "preload/command/profile/debug_info.h"
 #include "preload/command/profile/recording.h"
 
+enum {
+    BUILD_ID_TEXT_SIZE = 2 * sizeof((struct od_rec_module *)0)->build_id + 1
+};
+
+/* In hexadecimal. Returns the text. */
+const char *build_id_text(const struct od_rec_module *module, char text[BUILD_ID_TEXT_SIZE]);
+
 /* For a module without a build ID: its file was written after the recording's end. */
 bool module_is_stale(const struct recording *recording, const struct od_rec_module *module);
 
-/* Only ever opens the build that was recorded. NULL if there is none, with a warning to free.
- * The debug directory is absolute, or NULL. */
+/* Where to look, beyond the usual places. Either may be NULL. */
+struct search {
+    char *directory; /* Absolute. */
+    char *servers;   /* The URLs of debuginfod servers. */
+};
+
+/* Only ever opens the build that was recorded, or gives NULL. There may be a warning to free. */
 struct image *image_open(const struct recording *recording, const struct od_rec_module *module,
-                         const char *debug_directory, char **warning);
+                         const struct search *search, char **warning);
+
+/* It names only what it exports, and no debug file was found. */
+bool image_is_stripped(const struct image *image);
 
 void image_close(struct image *image);
 

@@ -4,8 +4,9 @@ profile_sources = recording_sources + files('blame.c', 'debug_info.c', 'demangle
                                             'lock.c', 'naming.c', 'pool.c', 'profile.c',
                                             'ranges.c', 'symbolizer.c')
 profile_sources += files('classes.c', 'diff.c', 'futex_file.c', 'futexes.c', 'idioms.c')
+profile_sources += files('debuginfod.c', 'perf_map.c', 'scopes.c')
 profile_dependencies = [dependency('libdw', required: false), dependency('libelf', required: false),
-                        cc.find_library('iberty', required: false)]
+                        cc.find_library('iberty', required: false), dl]
 
 command_sources += profile_sources
 command_dependencies += profile_dependencies

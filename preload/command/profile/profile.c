@@ -148,6 +148,8 @@ void profile_build(struct profile *profile, const struct recording_set *set,
     if (profile->futexes.warning)
         warn(profile, strdup(profile->futexes.warning));
     warn_of_gaps(profile, symbolizer);
+    char *hint = symbolizer_hint(symbolizer);
+    profile->hint = hint ? pool_keep(&profile->pool, hint) : NULL;
 }
 
 static void free_ranking(struct ranking *ranking)

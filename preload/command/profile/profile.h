@@ -32,6 +32,7 @@ struct profile {
     /* Sentences, unescaped, on whatever makes the figures or names less than whole. */
     char **warnings;
     size_t warning_count;
+    const char *hint; /* On how to get more names, or NULL. */
     struct pool pool;
 };
 

@@ -45,3 +45,12 @@ const struct range *ranges_find(const struct ranges *ranges, uint64_t address)
             return &ranges->items[low - 1];
     return NULL;
 }
+
+const struct range *ranges_find_highest(const struct ranges *ranges, uint64_t address)
+{
+    const struct range *best = ranges_find(ranges, address);
+    for (const struct range *at = best; at && at > ranges->items && at[-1].reach > address; at--)
+        if (at[-1].end > address && at[-1].rank > best->rank)
+            best = &at[-1];
+    return best;
+}

@@ -25,4 +25,7 @@ void ranges_sort(struct ranges *ranges);
 /* Of those that hold the address, the one that starts last; or NULL. */
 const struct range *ranges_find(const struct ranges *ranges, uint64_t address);
 
+/* Of those that hold the address, the one of the highest rank; or NULL. */
+const struct range *ranges_find_highest(const struct ranges *ranges, uint64_t address);
+
 #endif

@@ -9,12 +9,17 @@
 #include "preload/command/profile/demangle.h"
 #include "preload/command/profile/idioms.h"
 #include "preload/command/profile/image.h"
+#include "preload/command/profile/perf_map.h"
 #include "preload/command/profile/pool.h"
 
-/* One build of a module, whichever processes loaded it. */
+/* One build of a module, whichever processes loaded it; or one process's code outside every module.
+ */
 struct build {
     struct od_rec_module module;
     bool stale;
+    uint32_t pid; /* Zero for a module. */
+    struct perf_map *perf_map;
+    size_t uses;
     struct image *image; /* NULL if it cannot be used. */
     void *locations;     /* A tree of struct location. */
     void *variables;     /* A tree of struct variable. */
@@ -28,7 +33,9 @@ struct location {
 };
 
 struct symbolizer {
-    char *debug_directory;
+    struct search search;
+    struct build **stripped;
+    size_t stripped_count;
     void *builds; /* A tree of struct build. */
     char **warnings;
     size_t warning_count;
@@ -39,8 +46,13 @@ struct symbolizer {
 struct symbolizer *symbolizer_new(const char *debug_directory)
 {
     struct symbolizer *symbolizer = must(calloc(1, sizeof *symbolizer));
-    symbolizer->debug_directory = debug_directory ? realpath(debug_directory, NULL) : NULL;
+    symbolizer->search.directory = debug_directory ? realpath(debug_directory, NULL) : NULL;
     return symbolizer;
+}
+
+void symbolizer_use_servers(struct symbolizer *symbolizer, const char *urls)
+{
+    symbolizer->search.servers = must(strdup(urls));
 }
 
 static void free_build(void *node)
@@ -49,6 +61,7 @@ static void free_build(void *node)
     tdestroy(build->locations, free);
     tdestroy(build->variables, free);
     image_close(build->image);
+    perf_map_close(build->perf_map);
     free(build);
 }
 
@@ -57,7 +70,9 @@ void symbolizer_free(struct symbolizer *symbolizer)
     tdestroy(symbolizer->builds, free_build);
     pool_free(&symbolizer->strings);
     free(symbolizer->warnings);
-    free(symbolizer->debug_directory);
+    free(symbolizer->stripped);
+    free(symbolizer->search.directory);
+    free(symbolizer->search.servers);
     free(symbolizer);
 }
 
@@ -69,6 +84,8 @@ static int by_identity(const void *left, const void *right)
         order = memcmp(a->module.build_id, b->module.build_id, a->module.build_id_size);
     if (!order)
         order = strcmp(a->module.path, b->module.path);
+    if (!order)
+        order = ORDER(a->pid, b->pid);
     return order ? order : ORDER(a->stale, b->stale);
 }
 
@@ -76,19 +93,25 @@ static struct build *find_build(struct symbolizer *symbolizer, const struct reco
                                 uint32_t module_id)
 {
     const struct od_rec_module *module = &recording->modules[module_id];
-    struct build key = {.module = *module, .stale = module_is_stale(recording, module)};
+    struct build key = {.module = *module,
+                        .stale = module_is_stale(recording, module),
+                        .pid = module_id ? 0 : recording->pid};
     struct build **found = tfind(&key, &symbolizer->builds, by_identity);
     if (found)
         return *found;
 
     char *warning = NULL;
     if (module->path[0])
-        key.image = image_open(recording, module, symbolizer->debug_directory, &warning);
+        key.image = image_open(recording, module, &symbolizer->search, &warning);
+    else if (key.pid)
+        key.perf_map = perf_map_open(recording, symbolizer->search.directory, &warning);
     if (warning)
         ARRAY_APPEND(symbolizer->warnings, symbolizer->warning_count,
                      pool_keep(&symbolizer->strings, warning));
     struct build *build = memcpy(must(malloc(sizeof key)), &key, sizeof key);
     must(tsearch(build, &symbolizer->builds, by_identity));
+    if (image_is_stripped(build->image) && strchr(module->path, '/'))
+        ARRAY_APPEND(symbolizer->stripped, symbolizer->stripped_count, build);
     return build;
 }
 
@@ -111,23 +134,27 @@ static struct location *describe(struct symbolizer *symbolizer, const struct bui
     struct source_call calls[MAX_INLINE_DEPTH] = {0};
     size_t count = image_calls(build->image, address, calls);
     count = count ? count : 1;
-    /* DWARF leaves the scope off the name of a function that is local to its file. */
+    /* A symbol's name is the more exact: DWARF does not number lambdas. */
     uint64_t offset = 0;
     const char *symbol = image_symbol(build->image, address, &offset);
-    if (symbol)
-        calls[count - 1].function = symbol;
+    const char *compiled = perf_map_name(build->perf_map, address);
+    if (symbol || compiled) {
+        free(calls[count - 1].function);
+        calls[count - 1].function = symbol ? demangle(symbol) : must(strdup(compiled));
+    }
 
     struct location *location = must(malloc(sizeof *location + count * sizeof(struct frame)));
     location->address = address;
     location->count = count;
     for (size_t i = 0; i < count; i++) {
         const struct source_call *call = &calls[i];
-        bool named = call->function && *call->function, placed = call->file && call->line;
-        char *function = named ? demangle(call->function) : name_by_offset(build, address);
+        bool named = call->function, placed = call->file && call->line;
+        char *function = named ? call->function : name_by_offset(build, address);
         location->frames[i] = (struct frame){
             .function = pool_keep(&symbolizer->strings, function),
             .file = placed ? pool_keep(&symbolizer->strings, source_path(call)) : NULL,
             .module = build->module.path[0] ? build->module.path : NULL,
+            .mapping = &build->module,
             .offset = address,
             .line = placed ? call->line : 0,
             .named = named,
@@ -149,6 +176,7 @@ void symbolize_frame(struct stack *stack, struct symbolizer *symbolizer,
                      const struct recording *recording, uint64_t frame)
 {
     struct build *build = find_build(symbolizer, recording, od_rec_frame_module(frame));
+    build->uses++;
     struct location key = {.address = od_rec_frame_address(frame)};
     struct location **found = tfind(&key, &build->locations, by_address);
     if (!found)
@@ -181,6 +209,7 @@ struct variable symbolize_variable(struct symbolizer *symbolizer, const struct r
                                    uint32_t module_id, uint64_t address)
 {
     struct build *build = find_build(symbolizer, recording, module_id);
+    build->uses++;
     uint64_t in_file = address - recording->modules[module_id].bias, offset = 0;
     const char *symbol = image_symbol(build->image, in_file, &offset);
     struct variable variable = {.start = in_file - offset};
@@ -203,4 +232,38 @@ size_t symbolizer_warnings(const struct symbolizer *symbolizer, char *const **wa
 {
     *warnings = symbolizer->warnings;
     return symbolizer->warning_count;
+}
+
+static int most_used_first(const void *left, const void *right)
+{
+    const struct build *a = *(struct build *const *)left, *b = *(struct build *const *)right;
+    return a->uses != b->uses ? ORDER(b->uses, a->uses) : by_identity(a, b);
+}
+
+char *symbolizer_hint(const struct symbolizer *symbolizer)
+{
+    enum {
+        LISTED = 3
+    };
+    size_t count = symbolizer->stripped_count, size = 0;
+    if (!count)
+        return NULL;
+    qsort(symbolizer->stripped, count, sizeof(struct build *), most_used_first);
+    char *hint = NULL;
+    FILE *stream = must(open_memstream(&hint, &size));
+    for (size_t i = 0; i < count && i < LISTED; i++)
+        fprintf(stream, "%s%s",
+                i == 0           ? ""
+                : i + 1 == count ? " and "
+                                 : ", ",
+                basename(symbolizer->stripped[i]->module.path));
+    if (count > LISTED)
+        fprintf(stream, " and %zu more", count - LISTED);
+    fprintf(stream,
+            " %s stripped. For names and source lines, install %s -dbgsym package%s, or give "
+            "--debug-dir%s, and report again: the recording can stay.",
+            count == 1 ? "is" : "are", count == 1 ? "its" : "their", count == 1 ? "" : "s",
+            symbolizer->search.servers ? "" : " or --debuginfod");
+    fclose(stream);
+    return hint;
 }

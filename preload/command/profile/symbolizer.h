@@ -9,7 +9,8 @@ struct frame {
     const char *function; /* Demangled; without a symbol, "module+0x1234" or "0x1234". */
     const char *file;     /* NULL without a source line. */
     const char *module;   /* Its path; NULL for code outside every module. */
-    uint64_t offset;      /* The address in the module's ELF file. */
+    const struct od_rec_module *mapping; /* As the first process that was met loaded it. */
+    uint64_t offset;                     /* The address in the module's ELF file. */
     unsigned line;
     bool named;   /* The function is a symbol's name. */
     bool inlined; /* Into the next frame. */
@@ -35,6 +36,10 @@ struct variable {
 
 /* The directory, or NULL, is searched for binaries and debug files before the usual places. */
 struct symbolizer *symbolizer_new(const char *debug_directory);
+
+/* Lets it ask the debuginfod servers at these URLs for what it finds nowhere else. */
+void symbolizer_use_servers(struct symbolizer *symbolizer, const char *urls);
+
 void symbolizer_free(struct symbolizer *symbolizer);
 
 /* The stack with this id; if there is none, the call at this address in the process, unless that is
@@ -52,5 +57,8 @@ struct variable symbolize_variable(struct symbolizer *symbolizer, const struct r
 
 /* One for each module met so far that could not be used. Nothing is printed. */
 size_t symbolizer_warnings(const struct symbolizer *symbolizer, char *const **warnings);
+
+/* How to get names for the stripped modules met so far, to be freed; or NULL. */
+char *symbolizer_hint(const struct symbolizer *symbolizer);
 
 #endif

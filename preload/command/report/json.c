@@ -137,5 +137,6 @@ void write_json(FILE *stream, const struct profile *profile, const struct view *
     json_object_set_new(report, "counters", counters);
     json_object_set_new(report, "dropped", dropped_json(profile->set));
     json_object_set_new(report, "warnings", warnings);
+    json_object_set_new(report, "hint", optional_text(profile->hint));
     json_print(stream, report);
 }

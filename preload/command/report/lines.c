@@ -27,7 +27,7 @@ void print_aside(FILE *stream, const char *text)
 void print_name(FILE *stream, const char *name, size_t columns)
 {
     char *escaped = text_escape(name);
-    char *brief = text_width(escaped) > columns ? without_template_arguments(escaped) : NULL;
+    char *brief = text_width(escaped) > columns ? abridged_name(escaped) : NULL;
     const char *text = brief ? brief : escaped;
     if (text_width(text) > columns) {
         size_t length = strlen(text);

@@ -29,7 +29,7 @@ void html_text(FILE *stream, const char *text)
 
 void html_name(FILE *stream, const char *name)
 {
-    char *brief = strlen(name) > LONG_NAME ? without_template_arguments(name) : NULL;
+    char *brief = strlen(name) > LONG_NAME ? abridged_name(name) : NULL;
     html_text(stream, brief ? brief : name);
     free(brief);
 }
@@ -65,6 +65,8 @@ void html_warnings(FILE *stream, const struct profile *profile)
 {
     for (size_t i = 0; i < profile->warning_count; i++)
         print_paragraph(stream, "<p class=\"warning\"><b>Warning:</b> ", profile->warnings[i]);
+    if (profile->hint)
+        print_paragraph(stream, "<p class=\"note\">", profile->hint);
 }
 
 void html_begin(FILE *stream, const char *heading, const char *subject)

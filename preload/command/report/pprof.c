@@ -7,6 +7,8 @@
 
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/image.h"
+#include "preload/command/profile/naming.h"
 #include "preload/command/report/futexes.h"
 #include "preload/command/report/protobuf.h"
 
@@ -30,10 +32,15 @@ enum {
     LABEL_KEY = 1,
     LABEL_TEXT = 2,
     MAPPING_ID = 1,
+    MAPPING_START = 2,
+    MAPPING_LIMIT = 3,
     MAPPING_FILE = 5,
-    MAPPING_HAS_FUNCTIONS = 7,
+    MAPPING_BUILD_ID = 6,
+    MAPPING_HAS_FUNCTIONS = 7, /* Then file names, line numbers and inlined calls. */
+    MAPPING_HAS_INLINE_FRAMES = 10,
     LOCATION_ID = 1,
     LOCATION_MAPPING = 2,
+    LOCATION_ADDRESS = 3,
     LOCATION_LINE = 4,
     LINE_FUNCTION = 1,
     LINE_NUMBER = 2,
@@ -52,8 +59,7 @@ static const struct {
     {"condvar_delay", STACKS_CONDVARS, false}, {"futex_delay", STACKS_FUTEXES, false}};
 
 enum {
-    SAMPLE_TYPES = sizeof sample_types / sizeof *sample_types,
-    THE_MAPPING = 1
+    SAMPLE_TYPES = sizeof sample_types / sizeof *sample_types
 };
 
 /* Fields may come in any order, so strings and locations are written when they are first met. */
@@ -61,7 +67,11 @@ struct writer {
     struct message profile;
     void *strings; /* A tree of struct string. */
     uint64_t string_count;
-    void *frames; /* A tree of those written. */
+    /* Trees of the frames whose functions, and whose locations, have been written. */
+    void *functions;
+    void *locations;
+    const struct od_rec_module **mappings; /* An id is an index plus one. */
+    size_t mapping_count;
 };
 
 struct string {
@@ -112,25 +122,87 @@ static void keep_frame(void *frame)
     (void)frame;
 }
 
-/* Each frame is a location with a function of its own; pprof merges functions by name. */
-static uint64_t location_id(struct writer *writer, const struct frame *frame)
+static bool is_new(void **tree, const struct frame *frame)
 {
-    uint64_t id = frame->id + 1;
-    if (tfind(frame, &writer->frames, by_id))
-        return id;
-    must(tsearch(frame, &writer->frames, by_id));
-    struct message function = {0}, line = {0}, location = {0};
-    put_number(&function, FUNCTION_ID, id);
-    put_string(writer, &function, FUNCTION_NAME, frame->function);
-    put_string(writer, &function, FUNCTION_FILE, frame->file ? frame->file : "");
-    put_message(&writer->profile, PROFILE_FUNCTION, &function);
-    put_number(&line, LINE_FUNCTION, id);
-    put_number(&line, LINE_NUMBER, frame->line);
-    put_number(&location, LOCATION_ID, id);
-    put_number(&location, LOCATION_MAPPING, THE_MAPPING);
-    put_message(&location, LOCATION_LINE, &line);
+    if (tfind(frame, tree, by_id))
+        return false;
+    must(tsearch(frame, tree, by_id));
+    return true;
+}
+
+static bool is_same_build(const struct od_rec_module *a, const struct od_rec_module *b)
+{
+    return a->build_id_size == b->build_id_size && a->start == b->start &&
+           memcmp(a->build_id, b->build_id, a->build_id_size) == 0 && strcmp(a->path, b->path) == 0;
+}
+
+static uint64_t mapping_id(struct writer *writer, const struct od_rec_module *module)
+{
+    for (size_t i = 0; i < writer->mapping_count; i++)
+        if (is_same_build(writer->mappings[i], module))
+            return i + 1;
+    ARRAY_APPEND(writer->mappings, writer->mapping_count, module);
+    char build_id[BUILD_ID_TEXT_SIZE];
+    struct message mapping = {0};
+    put_number(&mapping, MAPPING_ID, writer->mapping_count);
+    put_number(&mapping, MAPPING_START, module->start);
+    /* Of a module that only a futex's sample names, just the file's own addresses are known. */
+    put_number(&mapping, MAPPING_LIMIT, module->end ? module->end : UINT32_MAX);
+    put_string(writer, &mapping, MAPPING_FILE, module->path);
+    put_string(writer, &mapping, MAPPING_BUILD_ID, build_id_text(module, build_id));
+    /* Or pprof goes looking for the binary. */
+    for (unsigned field = MAPPING_HAS_FUNCTIONS; field <= MAPPING_HAS_INLINE_FRAMES; field++)
+        put_number(&mapping, field, true);
+    put_message(&writer->profile, PROFILE_MAPPING, &mapping);
+    return writer->mapping_count;
+}
+
+/* Each frame has a function of its own; pprof merges them by name. */
+static void put_line(struct writer *writer, struct message *location, const struct frame *frame)
+{
+    struct message part = {0};
+    if (is_new(&writer->functions, frame)) {
+        put_number(&part, FUNCTION_ID, frame->id + 1);
+        put_string(writer, &part, FUNCTION_NAME, frame->function);
+        put_string(writer, &part, FUNCTION_FILE, frame->file ? frame->file : "");
+        put_message(&writer->profile, PROFILE_FUNCTION, &part);
+    }
+    put_number(&part, LINE_FUNCTION, frame->id + 1);
+    put_number(&part, LINE_NUMBER, frame->line);
+    put_message(location, LOCATION_LINE, &part);
+}
+
+/* The frames are those of one address. */
+static uint64_t location_id(struct writer *writer, const struct frame *const *frames, size_t count)
+{
+    const struct frame *first = frames[0];
+    if (!is_new(&writer->locations, first))
+        return first->id + 1;
+    struct message location = {0};
+    put_number(&location, LOCATION_ID, first->id + 1);
+    if (first->module)
+        put_number(&location, LOCATION_MAPPING, mapping_id(writer, first->mapping));
+    put_number(&location, LOCATION_ADDRESS,
+               first->offset + (first->module ? first->mapping->bias : 0));
+    for (size_t i = 0; i < count; i++)
+        put_line(writer, &location, frames[i]);
     put_message(&writer->profile, PROFILE_LOCATION, &location);
-    return id;
+    return first->id + 1;
+}
+
+/* pprof ranks by the innermost frame, so that must not be a wrapper. */
+static void put_locations(struct writer *writer, struct message *ids, struct stack whole)
+{
+    static const struct frame unknown = {.function = UNKNOWN_STACK};
+    struct stack stack = past_wrappers(whole);
+    for (size_t first = 0, i = 0; i < stack.depth; i++) {
+        if (stack.frames[i]->inlined)
+            continue;
+        put_varint(ids, location_id(writer, &stack.frames[first], i + 1 - first));
+        first = i + 1;
+    }
+    if (!stack.depth)
+        put_varint(ids, location_id(writer, (const struct frame *[]){&unknown}, 1));
 }
 
 static void put_label(struct writer *writer, struct message *sample, const char *key,
@@ -146,12 +218,8 @@ static void put_label(struct writer *writer, struct message *sample, const char 
 static void put_sample(struct writer *writer, const char *lock, const char *thread,
                        const struct blame *blame, enum stack_kind kind)
 {
-    static const struct frame unknown = {.function = UNKNOWN_STACK};
     struct message sample = {0}, part = {0};
-    for (size_t i = 0; i < blame->stack.depth; i++)
-        put_varint(&part, location_id(writer, blame->stack.frames[i]));
-    if (!blame->stack.depth)
-        put_varint(&part, location_id(writer, &unknown));
+    put_locations(writer, &part, blame->stack);
     put_message(&sample, SAMPLE_LOCATIONS, &part);
     for (size_t i = 0; i < SAMPLE_TYPES; i++) {
         uint64_t value = sample_types[i].counts ? blame->count : blame->wait_ns;
@@ -198,11 +266,12 @@ static void put_preamble(struct writer *writer, const struct profile *profile,
         if (sample_types[i].kind == view->stacks && !sample_types[i].counts)
             put_string(writer, whole, PROFILE_DEFAULT_TYPE, sample_types[i].name);
     }
-    /* Without a mapping that says its names are known, pprof goes looking for a binary. */
-    put_number(&part, MAPPING_ID, THE_MAPPING);
-    put_string(writer, &part, MAPPING_FILE, first->modules[first->count[OD_REC_MODULES] > 1].path);
-    put_number(&part, MAPPING_HAS_FUNCTIONS, true);
-    put_message(whole, PROFILE_MAPPING, &part);
+    /* pprof takes the first mapping for the program, which a launcher such as timeout is not. */
+    const struct recording *program = first;
+    for (size_t i = 0; profile->mutexes.count && i < profile->set->file_count; i++)
+        if (profile->set->files[i].pid == profile->mutexes.locks[0].pid)
+            program = &profile->set->files[i];
+    mapping_id(writer, &program->modules[program->count[OD_REC_MODULES] > 1]);
     put_number(whole, PROFILE_TIME, first->start_unix_ns);
     put_number(whole, PROFILE_DURATION, profile->duration_ns);
     for (size_t i = 0; i < profile->warning_count; i++)
@@ -246,5 +315,7 @@ void write_pprof(FILE *stream, const struct profile *profile, const struct view 
     write_gzip(stream, &writer.profile);
     free(writer.profile.bytes);
     tdestroy(writer.strings, free_string);
-    tdestroy(writer.frames, keep_frame);
+    tdestroy(writer.functions, keep_frame);
+    tdestroy(writer.locations, keep_frame);
+    free(writer.mappings);
 }

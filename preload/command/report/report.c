@@ -10,6 +10,7 @@
 #include "preload/command/cli/output.h"
 #include "preload/command/cli/text.h"
 #include "preload/command/futex/file.h"
+#include "preload/command/profile/debuginfod.h"
 #include "preload/command/report/diff.h"
 
 #define DEFAULT_PATH "ondeck.data"
@@ -24,7 +25,8 @@ enum {
     FLAG_TOP,
     FLAG_DEPTH,
     FLAG_STACKS,
-    FLAG_DEBUG_DIR
+    FLAG_DEBUG_DIR,
+    FLAG_DEBUGINFOD
 };
 
 static const struct flag flags[] = {
@@ -46,6 +48,8 @@ static const struct flag flags[] = {
          "pprof shows first"},
     [FLAG_DEBUG_DIR] = {"debug-dir", 0, "DIR",
                         "Look in DIR first for binaries and debug files, by name or build ID"},
+    [FLAG_DEBUGINFOD] = {"debuginfod", 0, NULL,
+                         "Fetch missing debug files from the servers in $" DEBUGINFOD_VARIABLE},
     {0}};
 
 enum format {
@@ -65,6 +69,7 @@ struct request {
     size_t path_count; /* Two for a diff. */
     const char *output;
     const char *debug_directory;
+    const char *servers; /* Or NULL. */
     enum format format;
     struct profile_options options;
     struct view view;
@@ -85,6 +90,17 @@ static const char *flag_directory(const struct arguments *arguments)
     if (stat(arguments->value, &status) != 0 || !S_ISDIR(status.st_mode))
         usage_error(arguments, "'%s' is not a directory", arguments->value);
     return arguments->value;
+}
+
+static const char *flag_servers(const struct arguments *arguments)
+{
+    const char *urls = getenv(DEBUGINFOD_VARIABLE);
+    if (!urls || !urls[strspn(urls, " ")])
+        usage_error(arguments,
+                    "--debuginfod needs your distribution's server in " DEBUGINFOD_VARIABLE);
+    if (!debuginfod_is_installed())
+        usage_error(arguments, "--debuginfod needs libdebuginfod.so.1 (libdebuginfod1 on Debian)");
+    return urls;
 }
 
 static enum format format_of_file(const char *path)
@@ -157,6 +173,8 @@ static struct request read_request(struct arguments *arguments)
         else if (flag == FLAG_STACKS)
             request.view.stacks = flag_choice(arguments, stack_names,
                                               "stacks of waiters, holders, condvars or futexes");
+        else if (flag == FLAG_DEBUGINFOD)
+            request.servers = flag_servers(arguments);
         else
             request.debug_directory = flag_directory(arguments);
     }
@@ -237,6 +255,10 @@ static bool report_on(const struct request *request, const struct recording_set 
         options.filter = NULL; /* A class may have another name on the other side. */
     for (size_t i = 0; i < request->path_count; i++) {
         symbolizers[i] = symbolizer_new(request->debug_directory);
+        if (request->servers)
+            symbolizer_use_servers(symbolizers[i], request->servers);
+    }
+    for (size_t i = 0; i < request->path_count; i++) {
         options.folder = request->path_count == SIDES ? NULL : request->paths[i];
         profile_build(&profiles[i], &sets[i], symbolizers[i], &options);
     }

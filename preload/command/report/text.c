@@ -154,6 +154,8 @@ static void print_notes(FILE *stream, const struct profile *profile)
         dropped |= profile->set->dropped[table] != 0;
     fputc('\n', stream);
     print_aside(stream, dropped ? SAMPLING_NOTE : SAMPLING_NOTE " Nothing was dropped.");
+    if (profile->hint)
+        print_aside(stream, profile->hint);
     for (size_t i = 0; i < profile->warning_count; i++) {
         char *warning = text_escape(profile->warnings[i]);
         fprintf(stream, "%sWarning:%s ", style(stream, STYLE_YELLOW), style(stream, STYLE_PLAIN));

@@ -1,6 +1,5 @@
 #include "preload/command/top/process.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -13,7 +12,7 @@
 #include "preload/recorder/format.h"
 
 enum {
-    MAX_GENERATIONS = 8
+    MAX_GENERATIONS = 64
 };
 
 static FILE *open_proc(long pid, const char *name)
@@ -52,46 +51,30 @@ char *mapped_recording(long pid)
     return path;
 }
 
-static long parent_of(long pid)
+static long status_number(long pid, const char *key)
 {
     FILE *status = open_proc(pid, "status");
-    long parent = 0;
+    long number = 0;
     char line[256];
-    while (status && parent == 0 && fgets(line, sizeof line, status))
-        if (strncmp(line, "PPid:", strlen("PPid:")) == 0)
-            parent = strtol(line + strlen("PPid:"), NULL, 10);
+    while (status && number == 0 && fgets(line, sizeof line, status))
+        if (strncmp(line, key, strlen(key)) == 0)
+            number = strtol(line + strlen(key), NULL, 10);
     if (status)
         fclose(status);
-    return parent;
+    return number;
 }
 
-/* MAX_GENERATIONS if it is no descendant. */
-static int generations_below(long pid, long ancestor)
+long thread_count(long pid)
+{
+    return status_number(pid, "Threads:");
+}
+
+int generations_below(long pid, long ancestor)
 {
     int generations = 0;
     for (; pid > 0 && pid != ancestor && generations < MAX_GENERATIONS; generations++)
-        pid = parent_of(pid);
-    return pid == ancestor ? generations : MAX_GENERATIONS;
-}
-
-long recording_descendant(long pid)
-{
-    DIR *proc = opendir("/proc");
-    long nearest = 0;
-    int least = MAX_GENERATIONS;
-    for (const struct dirent *entry; proc && (entry = readdir(proc));) {
-        long other = strtol(entry->d_name, NULL, 10);
-        int generations = generations_below(other, pid);
-        char *path = generations < least ? mapped_recording(other) : NULL;
-        if (path) {
-            nearest = other;
-            least = generations;
-        }
-        free(path);
-    }
-    if (proc)
-        closedir(proc);
-    return nearest;
+        pid = status_number(pid, "PPid:");
+    return pid == ancestor ? generations : 0;
 }
 
 char *thread_label(long pid, uint32_t tid)

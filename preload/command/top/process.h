@@ -7,8 +7,10 @@
 /* The path of the recording that it has mapped; or NULL, with errno set, to 0 if it has none. */
 char *mapped_recording(long pid);
 
-/* Its nearest descendant that is recording, or zero. */
-long recording_descendant(long pid);
+long thread_count(long pid);
+
+/* 1 for a child; zero if it is no descendant. */
+int generations_below(long pid, long ancestor);
 
 /* "1234 (worker)", or "1234 (gone)". */
 char *thread_label(long pid, uint32_t tid);

@@ -38,6 +38,15 @@ char *snapshot_take(struct snapshot *snapshot, const char *path)
     return NULL;
 }
 
+uint64_t lock_wait_ns(const struct snapshot *snapshot)
+{
+    uint64_t sum = 0;
+    for (uint32_t id = 1; id < snapshot->recording.count[OD_REC_LOCKS]; id++)
+        if (snapshot->recording.locks[id].kind != OD_REC_CONDVAR)
+            add_capped(&sum, snapshot->totals[id].wait_ns);
+    return sum;
+}
+
 void snapshot_free(struct snapshot *snapshot)
 {
     recording_free(&snapshot->recording);

@@ -21,6 +21,9 @@ char *snapshot_take(struct snapshot *snapshot, const char *path);
 
 void snapshot_free(struct snapshot *snapshot);
 
+/* In all, without the condvars. */
+uint64_t lock_wait_ns(const struct snapshot *snapshot);
+
 uint64_t time_waited(const struct recording *recording, const struct od_rec_wait *wait);
 
 static inline bool waits_for_mutex(const struct recording *recording, uint32_t wait_id)

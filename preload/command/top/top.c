@@ -10,6 +10,7 @@
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/style.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/top/choice.h"
 #include "preload/command/top/process.h"
 #include "preload/command/top/screen.h"
 #include "preload/command/top/view.h"
@@ -32,6 +33,7 @@ static const struct flag flags[] = {
 struct watch {
     struct view view;
     char *path;
+    long root; /* The PID that was given. */
 };
 
 static void pause_for(double seconds)
@@ -52,14 +54,14 @@ static long read_pid(const struct arguments *arguments)
     return pid;
 }
 
-/* The PID that a shell has may be that of `ondeck record`, whose child is the one to watch. */
 static bool attach(struct watch *watch, long pid)
 {
-    watch->view.pid = pid;
-    watch->path = mapped_recording(pid);
+    struct choice choice = choose_process(pid);
+    watch->root = pid;
+    watch->view.pid = choice.pid ? choice.pid : pid;
+    watch->view.others = choice.others;
+    watch->path = mapped_recording(watch->view.pid);
     int cause = errno;
-    if (!watch->path && cause == 0 && (watch->view.pid = recording_descendant(pid)) != 0)
-        watch->path = mapped_recording(watch->view.pid);
     if (watch->path)
         return true;
     if (cause == ENOENT)
@@ -73,13 +75,28 @@ static bool attach(struct watch *watch, long pid)
     return false;
 }
 
+/* The process that matters may start later than the watch, or be replaced by another. */
+static void follow(struct watch *watch)
+{
+    struct view *view = &watch->view;
+    char *path = mapped_recording(view->pid);
+    if (!path || !view->now.totals || !lock_wait_ns(&view->now)) {
+        struct choice choice = choose_process(watch->root);
+        view->pid = choice.threaded ? choice.pid : view->pid;
+        view->others = choice.others;
+    }
+    free(path);
+}
+
 /* NULL, or why the recording cannot be read, to be freed. */
 static char *advance(struct watch *watch)
 {
     struct view *view = &watch->view;
+    follow(watch);
     snapshot_free(&view->before);
     view->before = view->now;
-    /* After exec there is a new file, with which the old one cannot be compared. */
+    /* Another process, or one that has called exec, has a new file, with which the old one cannot
+     * be compared. */
     char *path = mapped_recording(view->pid);
     bool fresh = !view->before.totals || (path && strcmp(path, watch->path) != 0);
     if (path) {
@@ -168,10 +185,12 @@ const struct subcommand top_subcommand = {
     .name = "top",
     .summary = "Watch the locks of a process that is recording",
     .operands = "PID",
-    .description = "Shows the hottest locks of a running process, which thread waits for which "
-                   "lock, who holds it, and any deadlock. The process must have been started by "
-                   "'ondeck record' or with ONDECK_RECORD; the PID of 'ondeck record' itself will "
-                   "do. WAITERS is the average number of threads that waited during the interval.",
+    .description =
+        "Shows the hottest locks of a running process, which thread waits for which "
+        "lock, who holds it, and any deadlock. The process must have been started by "
+        "'ondeck record' or with ONDECK_RECORD. Given a launcher, such as 'ondeck record' itself, "
+        "a shell or timeout, it shows the descendant that has waited longest. WAITERS is the "
+        "average number of threads that waited during the interval.",
     .flags = flags,
     .examples = (const struct example[]){{"Watch a server", "ondeck top $(pidof mariadbd)"},
                                          {"See why a program hangs", "ondeck top --once 1234"},

@@ -100,6 +100,9 @@ static void write_summary(const struct view *view, struct page *page)
     page_add(page, TONE_HEADING, "Process %ld, %s %s: %s", view->pid,
              now->running ? "recording for" : "ended after",
              figure_time((double)(now->end_ns - now->start_ns)).text, now->command);
+    if (view->others)
+        page_add(page, TONE_PLAIN, "%zu more in this tree %s recording; give a PID to watch one.",
+                 view->others, view->others == 1 ? "is" : "are");
     page_add(page, TONE_PLAIN, "Each second: %s acquires, %s contended, %s parks, %s condvar waits",
              counter_rate(view, OD_ACQUIRES).text, counter_rate(view, OD_CONTENDED_ACQUIRES).text,
              counter_rate(view, OD_PARKS).text, counter_rate(view, OD_COND_WAITS).text);

@@ -8,6 +8,7 @@
 
 struct view {
     long pid;
+    size_t others; /* Processes of the same tree that could be watched instead. */
     struct symbolizer *symbolizer;
     struct snapshot before;
     struct snapshot now;

@@ -39,7 +39,27 @@ template <typename Key> struct Block {
 
 template <typename Key> Mutex Block<Key>::mutex;
 
+namespace
+{
+struct Pool {
+    static __attribute__((always_inline)) void run(sample_note *note)
+    {
+        [note]() __attribute__((always_inline))
+        {
+            note(__LINE__);
+        }
+        ();
+    }
+};
+} // namespace
+
 } // namespace store
+
+void sample_inlined_lambda(sample_note *note)
+{
+    store::Pool::run(note);
+    KEEP_FRAME();
+}
 
 void sample_method(sample_note *note)
 {

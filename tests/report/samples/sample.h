@@ -13,6 +13,7 @@ void sample_inlined(sample_note *note);
 void sample_private(sample_note *note);
 void sample_method(sample_note *note);
 void sample_lambda(sample_note *note);
+void sample_inlined_lambda(sample_note *note);
 
 /* The address of a static lock: 0 is a whole variable, 1 a member, 2 local to a function. */
 void *sample_lock(int which);
