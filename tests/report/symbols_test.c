@@ -82,8 +82,7 @@ Test(symbols, abridges_a_name_and_keeps_its_lambda)
          "std::thread::_State_impl<Pool<>::run()::{lambda()#1}>::_M_run"},
         {"std::_Function_handler<void (), main::$_2>::_M_invoke",
          "std::_Function_handler<main::$_2>::_M_invoke"},
-        {"(anonymous namespace)::Map<int>::find (map.cc:3)",
-         "(anonymous namespace)::Map<>::find (map.cc:3)"},
+        {"(anonymous namespace)::Map<int>::find (map.cc:3)", "Map<>::find (map.cc:3)"},
         {"f(int)::{lambda(int)#1}::operator() (f.cc:3)", "f()::{lambda()#1} (f.cc:3)"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         char *abridged = abridged_name(cases[i][0]);
@@ -173,6 +172,9 @@ Test(symbols, tells_wrappers_from_their_users)
                               "rocksdb::port::CondVar::TimedWait",
                               "leveldb::MutexLock::MutexLock",
                               "uv_mutex_lock",
+                              "uv_rwlock_rdlock",
+                              "rw_pr_wrlock",
+                              "rocksdb::port::RWMutex::ReadLock",
                               "pthreadMutexEnter",
                               "PyCOND_TIMEDWAIT"};
     const char *users[] = {"take_gil",

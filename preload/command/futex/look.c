@@ -101,6 +101,9 @@ static void note_wait(struct visit *visit, pid_t tid, const uint64_t fields[FIEL
     if (!maps_hold(maps, sighting.address))
         refresh_maps(visit, tid);
     sighting.word = maps_place(maps, modules, tid, sighting.address);
+    id = od_rec_frame_module(sighting.word);
+    if (id && modules->items[id - 1].ondeck)
+        return;
     sighting.stack_top = code_at_stack_top(visit, tid, fields[STACK_POINTER]);
     ledger_add(visit->ledger, &sighting);
 }

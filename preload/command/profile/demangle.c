@@ -10,6 +10,8 @@
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
 
+#define ANONYMOUS "(anonymous namespace)::"
+
 static void cut_suffixes(char *name)
 {
     static const char *const suffixes[] = {"@",      ".cold",      ".constprop.", ".isra.",
@@ -75,8 +77,7 @@ static void drop_parameters(char *name)
         depth -= *at == ')' && depth > 0;
         if (depth == 0)
             *end++ = *at;
-        depth +=
-            *at == '(' && last && at < last && strncmp(at, "(anonymous", strlen("(anonymous")) != 0;
+        depth += *at == '(' && last && at < last;
     }
     *end = '\0';
 }
@@ -99,6 +100,8 @@ static char *lambda_argument(const char *name)
 static char *plain_name(const char *name)
 {
     char *plain = without_template_arguments(name);
+    for (char *at = plain; (at = strstr(at, ANONYMOUS));)
+        memmove(at, at + strlen(ANONYMOUS), strlen(at) - strlen(ANONYMOUS) + 1);
     drop_parameters(plain);
     return plain;
 }

@@ -8,8 +8,8 @@ char *demangle(const char *symbol);
 /* A demangled name with "<>" for each list of template arguments. */
 char *without_template_arguments(const char *name);
 
-/* For a reader with little room: without template arguments or parameters, but with the lambda
- * that a std::thread or std::function runs. */
+/* For a reader with little room: without template arguments, parameters or unnamed scopes, but with
+ * the lambda that a std::thread or std::function runs. */
 char *abridged_name(const char *name);
 
 #endif

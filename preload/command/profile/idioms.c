@@ -14,7 +14,7 @@
 /* Matched against names without template arguments. Narrow on purpose: a wrapper that is missed
  * gives a dull name, but a false match gives a wrong one. */
 static const char wrappers[] =
-    "^__gthread_|^__gnu_cxx::__(mutex|recursive_mutex|scoped_lock|cond)::"
+    "^__gthread_|^std::__glibcxx_rwlock_|^__gnu_cxx::__(mutex|recursive_mutex|scoped_lock|cond)::"
     "|^(std|boost)::.*(mutex|condition_variable|condvar|lock_guard|_lock|[Uu]nlock)"
     "|^(std|boost)::lock(<>)?$"
     /* Methods of a lock class. */
@@ -24,6 +24,8 @@ static const char wrappers[] =
     "|(^|::)" GUARD "(<>)?::~?" GUARD "$"
     /* C: uv_mutex_lock, pthreadMutexEnter, PyCOND_TIMEDWAIT. */
     "|([Mm]utex|MUTEX|mtx)_?(timed)?([Ll]ock|LOCK|[Uu]nlock|UNLOCK|[Ee]nter|[Ll]eave)$"
+    "|(rwlock|rw_pr)_?(timed|clock)?(rd|wr|un)lock$|(sem|barrier)_?(timed)?wait$|_spin_?lock$"
+    "|(RW|Rw|Shared)(Mutex|Lock)(<>)?::(Read|Write|Reader|Writer)(Lock|Unlock)$"
     "|([Cc]ond|COND|cnd)_?(timed|TIMED)?([Ww]ait|WAIT)$";
 
 /* Beside those, for a lock that is being made. */

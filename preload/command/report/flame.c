@@ -9,6 +9,7 @@
 enum {
     MAX_LEVELS = 200, /* Browsers flatten what is nested much deeper. */
     SHADES = 5,
+    SLIVER = 50,     /* A box under this part of the whole shows its callees only after a zoom. */
     NARROWEST = 1000 /* A box under this part of the whole is left out, which bounds the page. */
 };
 
@@ -31,7 +32,8 @@ static void open_box(FILE *stream, const char *name, bool function, uint64_t wai
                      uint64_t parent_ns, uint64_t total_ns)
 {
     /* Rounded down, or the last box of a row could wrap. */
-    fprintf(stream, "<div tabindex=\"-1\" style=\"width:%.2f%%\"><p class=\"s%u\" title=\"",
+    fprintf(stream, "<div%s tabindex=\"-1\" style=\"width:%.2f%%\"><p class=\"s%u\" title=\"",
+            wait_ns < total_ns / SLIVER ? " class=\"sliver\"" : "",
             floor(10000 * share_of(wait_ns, parent_ns)) / 100, function ? shade_of(name) : SHADES);
     html_text(stream, name);
     fprintf(stream, "&#10;%s, %.1f%%\">", figure_time((double)wait_ns).text,

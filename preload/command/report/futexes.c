@@ -70,9 +70,13 @@ static void print_row(FILE *stream, const struct futexes *futexes, size_t index)
     int used = fprintf(
         stream, "%3zu %9s %5.1f%% %8s   ", index + 1, figure_time((double)futex->wait_ns).text,
         100 * share_of(futex->wait_ns, futexes->wait_ns), figure_count(futex->thread_count).text);
-    char *name = text_fit(futex->name, columns_after(used + 24));
-    fprintf(stream, "%s in ", name);
-    print_name(stream, futex->site->function, columns_after(used + (int)text_width(name) + 4));
+    char *name = text_escape(futex->name);
+    print_name(stream, futex->name, columns_after(used));
+    /* A long name says more than the function does. */
+    if (text_width(name) <= columns_after(used) / 2) {
+        fputs(" in ", stream);
+        print_name(stream, futex->site->function, columns_after(used + (int)text_width(name) + 4));
+    }
     fputc('\n', stream);
     print_line(stream, NAME_COLUMN, STYLE_DIM, describe_threads(futex));
     free(name);

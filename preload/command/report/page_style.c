@@ -80,6 +80,7 @@ const char page_style[] =
     ".s3 { --turn: 24; }\n"
     ".s4 { --turn: 32; }\n"
     ".flame .s5 { background: var(--plain); font-weight: 700; }\n"
+    ".flame > div:is(:focus, :not(:focus-within)) .sliver > div { display: none; }\n"
     ".flame div:focus-within { width: 100% !important; }\n"
     ".flame div:focus-within:not(:focus) > div:not(:focus-within) { display: none; }\n"
     ".flame div:focus-within:not(:focus) > p { opacity: .55; }\n";
