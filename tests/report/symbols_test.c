@@ -72,6 +72,16 @@ Test(symbols, gives_an_inlined_lambda_its_enclosing_function)
     expect_text(FRAMES "1.function", "store::(anonymous namespace)::Pool::run");
 }
 
+Test(symbols, demangles_both_of_rusts_forms)
+{
+    char *older = demangle("_ZN3app5TABLE17hc67884e709857843E"),
+         *newer = demangle("_RNvCs1a_3app4main");
+    cr_expect_str_eq(older, "app::TABLE");
+    cr_expect_str_eq(newer, "app::main");
+    free(older);
+    free(newer);
+}
+
 Test(symbols, abridges_a_name_and_keeps_its_lambda)
 {
     const char *cases[][2] = {

@@ -31,7 +31,10 @@ char *demangle(const char *symbol)
 {
     char *name = must(strdup(symbol));
     cut_suffixes(name);
-    char *demangled = cplus_demangle_v3(name, DMGL_NO_OPTS);
+    /* Rust's older form is also valid as C++, where it ends in a hash. */
+    char *demangled = rust_demangle(name, DMGL_NO_OPTS);
+    if (!demangled)
+        demangled = cplus_demangle_v3(name, DMGL_NO_OPTS);
     if (!demangled)
         return name;
     free(name);
