@@ -30,6 +30,16 @@ test_waits_outside_pthread_are_sampled_in_descendants() {
   has err "is now 'ondeck.data.old'"
 }
 
+test_a_static_program_is_sampled_too() {
+  local format
+  ondeck record -- sleepers-static 1 >out 2>err
+  for format in text html pprof folded json; do
+    expect 0 ondeck report --format "$format" --stacks futexes
+    has err 'only sampled futex waits'
+  done
+  holds out '.processes[0].command == "sleepers-static 1" and any(.futexes.addresses[]; .name == "gate")'
+}
+
 test_a_forbidden_look_is_said_to_be() {
   local unprivileged=()
   ((EUID != 0)) || unprivileged=(setpriv --bounding-set -sys_ptrace)
@@ -42,6 +52,7 @@ test_a_forbidden_look_is_said_to_be() {
 test_a_damaged_file_is_named_and_the_rest_reported() {
   expect 0 ondeck record -- subject contend
   local damage valid='{"version": 1, "sweeps": 1, "watched_ns": 9, "other_ns": 0, "modules": [],
+    "command": "", "start_unix_ns": 1,
     "waits": [{"pid": 1, "tid": 1, "thread": "", "address": 16, "wait_ns": 9, "samples": 1,
       "word": [0, 16], "pc": [0, 32], "stack_top": [0, 0]}]}'
   echo "$valid" >ondeck.data/futexes.json

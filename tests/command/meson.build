@@ -15,6 +15,8 @@ command_test_programs = [
              override_options: ['b_sanitize=none']),
   executable('sleepers', 'sleepers.c', dependencies: threads,
              override_options: ['optimization=2', 'b_sanitize=none']),
+  executable('sleepers-static', 'sleepers.c', dependencies: threads, link_args: '-static',
+             override_options: ['b_sanitize=none']),
   executable('tables', 'tables.c', option_sources, counter_table_sources,
              include_directories: root),
 ]

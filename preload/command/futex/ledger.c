@@ -62,6 +62,14 @@ static void read_name(pid_t tid, char name[THREAD_NAME_SIZE])
         name[length - 1] = '\0';
 }
 
+static void read_command(struct ledger *ledger, pid_t pid)
+{
+    ssize_t length = read_proc(pid, "cmdline", ledger->command, sizeof ledger->command);
+    for (ssize_t i = 0; i + 1 < length; i++)
+        if (!ledger->command[i])
+            ledger->command[i] = ' ';
+}
+
 void ledger_add(struct ledger *ledger, const struct sighting *sighting)
 {
     struct ledger_entry **found = tfind(sighting, &ledger->index, by_sighting);
@@ -71,6 +79,8 @@ void ledger_add(struct ledger *ledger, const struct sighting *sighting)
         must(tsearch(entry, &ledger->index, by_sighting));
         ARRAY_APPEND(ledger->entries, ledger->count, entry);
     }
+    if (!ledger->command[0])
+        read_command(ledger, sighting->pid);
     entry->wait_ns += ledger->step_ns;
     entry->last_sweep = ledger->sweeps;
     /* Its creator may name a thread that is already waiting. */
@@ -128,6 +138,8 @@ static void print_ledger(FILE *stream, const struct ledger *ledger)
     fprintf(stream, "{\"version\":%d,\"sweeps\":%ju,\"watched_ns\":%ju,\"other_ns\":%ju",
             FUTEX_FILE_VERSION, (uintmax_t)ledger->sweeps, (uintmax_t)ledger->watched_ns,
             (uintmax_t)ledger->other_ns);
+    fprintf(stream, ",\"start_unix_ns\":%ju", (uintmax_t)ledger->start_unix_ns);
+    print_value(stream, ",\n\"command\":", json_text(ledger->command));
     if (ledger->refused_count)
         print_value(stream, ",\n\"refused\":",
                     json_pack("{so si so so}", "count", json_count(ledger->refused_count), "pid",

@@ -26,6 +26,8 @@ struct ledger {
     struct ledger_entry **entries;
     size_t count;
     void *index; /* A tree of the same. */
+    uint64_t start_unix_ns;
+    char command[1024]; /* Of the first process that was seen waiting. */
     uint64_t sweeps;
     uint64_t step_ns; /* The time that the present sweep stands for. */
     uint64_t watched_ns;

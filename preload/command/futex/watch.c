@@ -107,6 +107,7 @@ struct futex_watch *futex_watch_start(const char *folder, pid_t pid)
         watch->family.processes[i].member = watch->family.processes[i].pid == pid;
     sem_init(&watch->stop, 0, 0);
     watch->swept_ns = clock_ns(CLOCK_MONOTONIC);
+    watch->ledger.start_unix_ns = clock_ns(CLOCK_REALTIME);
     watch->folder = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     int cause = watch->folder < 0
                     ? errno

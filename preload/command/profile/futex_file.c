@@ -113,6 +113,8 @@ char *futex_file_load(struct futex_file *file, const char *path)
     struct reader reader = {file, NULL};
     if (number_at(&reader, file->root, "version") > FUTEX_FILE_VERSION)
         return text_format("it is from a newer OnDeck");
+    file->command = text_at(&reader, file->root, "command");
+    file->start_unix_ns = number_at(&reader, file->root, "start_unix_ns");
     file->sweeps = number_at(&reader, file->root, "sweeps");
     file->watched_ns = number_at(&reader, file->root, "watched_ns");
     file->other_ns = number_at(&reader, file->root, "other_ns");

@@ -21,6 +21,8 @@ struct sampled_wait {
 
 struct futex_file {
     json_t *root; /* Owns the strings. */
+    const char *command;
+    uint64_t start_unix_ns;
     uint64_t sweeps;
     uint64_t watched_ns;
     uint64_t other_ns;

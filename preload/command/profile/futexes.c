@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
 #include "preload/command/futex/file.h"
 #include "preload/command/profile/futex_file.h"
@@ -179,7 +180,7 @@ void futexes_load(struct futexes *futexes, const char *folder, const struct reco
         futexes->interval_ns = file.watched_ns / (file.sweeps ? file.sweeps : 1);
         futexes->refused = file.refused_count;
         futexes->warning = file.refused_count ? pool_keep(pool, describe_refusal(&file)) : NULL;
-        struct builder builder = {{.start_unix_ns = set->files[0].start_unix_ns,
+        struct builder builder = {{.start_unix_ns = file.start_unix_ns,
                                    .end_ns = file.watched_ns,
                                    .count[OD_REC_MODULES] = file.module_count,
                                    .modules = file.modules},
@@ -194,6 +195,27 @@ void futexes_load(struct futexes *futexes, const char *folder, const struct reco
     }
     futex_file_free(&file);
     free(cause);
+}
+
+void futexes_stand_in(struct recording_set *set, const char *folder)
+{
+    struct futex_file file;
+    char *path = text_format("%s/" FUTEX_FILE, folder), *cause = futex_file_load(&file, path);
+    if (!cause && file.wait_count) {
+        set->files[0] = (struct recording){.path = must(strdup(path)),
+                                           .command = must(strdup(file.command)),
+                                           .pid = file.waits[0].pid,
+                                           .stand_in = true,
+                                           .start_unix_ns = file.start_unix_ns,
+                                           .end_ns = file.watched_ns,
+                                           .modules = must(calloc(1, sizeof *file.modules))};
+        for (int table = 0; table < OD_REC_TABLE_COUNT; table++)
+            set->files[0].count[table] = 1;
+        set->file_count = set->process_count = 1;
+    }
+    futex_file_free(&file);
+    free(cause);
+    free(path);
 }
 
 void futexes_free(struct futexes *futexes)

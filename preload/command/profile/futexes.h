@@ -40,6 +40,11 @@ struct futexes {
 void futexes_load(struct futexes *futexes, const char *folder, const struct recording_set *set,
                   struct symbolizer *symbolizer, const char *filter, struct pool *pool);
 
+/* A static program, as most of Go's are, cannot record, but its futex waits can be sampled. If the
+ * folder holds such waits, gives its empty set a recording with no locks to stand for the program.
+ */
+void futexes_stand_in(struct recording_set *set, const char *folder);
+
 void futexes_free(struct futexes *futexes);
 
 #endif

@@ -119,7 +119,10 @@ static void warn_of_gaps(struct profile *profile, const struct symbolizer *symbo
     if (missing)
         warn(profile, text_format("%zu of %zu files could not be read, and are left out", missing,
                                   missing + set->file_count));
-    if (!(flags & OD_REC_PROFILE))
+    if (set->files[0].stand_in)
+        warn(profile,
+             text_format("no process recorded its locks, so only sampled futex waits are shown"));
+    else if (!(flags & OD_REC_PROFILE))
         warn(profile, text_format("only counters were collected; 'ondeck record' records locks"));
     if (flags & OD_REC_CALLER_ONLY)
         warn(profile, text_format("stacks have one frame, as libunwind could not be loaded; "

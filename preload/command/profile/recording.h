@@ -13,6 +13,7 @@
  * the copy can index its table. Strings are terminated, but may hold any other byte.
  */
 struct recording {
+    bool stand_in; /* For a program that could not load OnDeck. It has no table but `modules`. */
     char *path;
     char *command;
     uint32_t flags; /* enum od_rec_flag */

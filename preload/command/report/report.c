@@ -278,6 +278,8 @@ static int report(struct arguments *arguments)
     bool whole = true, ready = true;
     for (size_t i = 0; i < request.path_count; i++) {
         bool read = recording_set_load(&sets[i], request.paths[i]);
+        if (read && !sets[i].file_count && request.path_count == 1)
+            futexes_stand_in(&sets[i], request.paths[i]);
         if (read && !sets[i].file_count)
             print_error("'%s' holds no recording: no process wrote a *" OD_REC_SUFFIX " file there",
                         request.paths[i]);
