@@ -65,7 +65,7 @@ static enum od_outcome enter(struct od_waiter *waiter)
             continue;
         }
         uint64_t seen = word;
-        if (od_take_over(waiter, &word))
+        if (od_seize(waiter, &word))
             return OD_ACQUIRED;
         if (word != seen)
             continue;

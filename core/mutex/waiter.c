@@ -151,7 +151,7 @@ enum od_outcome od_waiter_wait(struct od_waiter *waiter)
     if (!(od_word_load(mutex) & (OD_HEIR | OD_ENTRIES)))
         od_spin_for_appointment(&mutex->traffic, waiter->event);
     for (uint64_t word; word = look_again(mutex), od_event_state(waiter->event) == OD_QUEUED;) {
-        if (od_take_over(waiter, &word))
+        if (od_seize(waiter, &word))
             return leave(waiter, OD_ACQUIRED);
         if (od_time_left(waiter->deadline) == 0)
             return time_out(waiter);

@@ -23,7 +23,7 @@ bool od_defers_to_heir(struct od_waiter *waiter, uint64_t word)
            od_word_has_awake_heir(word) && !od_heir_is_late(od_heir(waiter->mutex), od_now());
 }
 
-bool od_take_over(struct od_waiter *waiter, uint64_t *word)
+bool od_seize(struct od_waiter *waiter, uint64_t *word)
 {
     struct od_mutex *mutex = waiter->mutex;
     while (!(*word & OD_LOCKED) && grace_left(waiter, *word) == 0) {

@@ -8,7 +8,7 @@
  * Takes a mutex that is not locked if nobody else will: an unlock has missed this waiter, or the
  * heir or a spinner has not come. Its own unlock then looks into that.
  */
-bool od_take_over(struct od_waiter *waiter, uint64_t *word);
+bool od_seize(struct od_waiter *waiter, uint64_t *word);
 
 /* A saturated mutex is free only between two holds, and to take it would only displace its user. */
 bool od_defers_to_heir(struct od_waiter *waiter, uint64_t word);
