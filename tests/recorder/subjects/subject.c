@@ -54,7 +54,7 @@ void lock_timed(pthread_mutex_t *mutex, _Atomic uint64_t *clock)
 /* A sleep would only guess, and on a loaded machine guess wrong. */
 void await_waiter(pthread_mutex_t *mutex)
 {
-    while (!(atomic_load(&((struct od_mutex *)mutex)->word) & OD_WAITERS))
+    while (!(atomic_load(&((struct od_mutex *)mutex)->word) & (OD_WAITERS | OD_DOZING)))
         sleep_for(20 * MICROSECOND);
 }
 
