@@ -36,6 +36,19 @@ int spawn(void (*body)(void))
     return thread;
 }
 
+int spawn_many(void (*body)(void), unsigned threads)
+{
+    int first = sim_threads();
+    while (threads-- > 0)
+        spawn(body);
+    return first;
+}
+
+unsigned crowd(void)
+{
+    return OD_QUEUE_LIMIT + 1 + roll(SIM_THREADS - OD_QUEUE_LIMIT - 3);
+}
+
 void dawdle(void)
 {
     if (one_in(4))
@@ -48,6 +61,12 @@ void sleep_until(uint64_t time)
 {
     while (sim_now < time)
         od_futex_sleep(od_futex_wait, time - sim_now);
+}
+
+void sleep_to_next_alarm(void)
+{
+    if (sim_next_alarm() <= sim_now + OD_WATCH_PERIOD)
+        sleep_until(sim_next_alarm());
 }
 
 /* Past, near, or so far that to reach it is to have lost a wakeup. */
@@ -71,7 +90,7 @@ static void disown(struct od_mutex *mutex)
     atomic_store_explicit(&mutex->owner, 0, memory_order_relaxed);
     sim_check(world_holder(mutex) == sim_current, "the owner has lost the mutex");
     world_begin_unlock(mutex);
-    progress_note((struct call){.kind = WAKING});
+    progress_note((struct call){.kind = UNLOCKING});
 }
 
 void lock(struct od_mutex *mutex)
@@ -135,6 +154,14 @@ void any_lock(struct od_mutex *mutex)
         lock(mutex);
 }
 
+void visit(struct od_mutex *mutex)
+{
+    if (!try_any_lock(mutex))
+        return;
+    dawdle();
+    unlock(mutex);
+}
+
 static void test_cancel(void)
 {
     if (callers[sim_current].cancelled)
@@ -193,7 +220,7 @@ enum wait_result wait_on(struct od_cond *cond, struct od_mutex *mutex, bool time
 void notify(struct od_cond *cond, bool all)
 {
     SIM_TRACE("%s", all ? "BROADCAST" : "SIGNAL");
-    progress_note((struct call){.kind = WAKING});
+    progress_note((struct call){.kind = NOTIFYING});
     if (!od_wait_set_is_empty(cond))
         od_cond_notify(cond, all, NULL);
     progress_note((struct call){0});

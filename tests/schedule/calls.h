@@ -7,10 +7,19 @@
 /* Returns the thread's number. */
 int spawn(void (*body)(void));
 
+/* Spawns that many, and returns the first's number. */
+int spawn_many(void (*body)(void), unsigned threads);
+
+/* Enough threads to fill a mutex's queue and leave some over. */
+unsigned crowd(void);
+
 /* Passes no time, a little or a lot. */
 void dawdle(void);
 
 void sleep_until(uint64_t time);
+
+/* Wakes together with the next timer, if one is near. */
+void sleep_to_next_alarm(void);
 
 void lock(struct od_mutex *mutex);
 void unlock(struct od_mutex *mutex);
@@ -23,6 +32,9 @@ bool try_any_lock(struct od_mutex *mutex);
 
 /* The same, followed by a lock if it fails. */
 void any_lock(struct od_mutex *mutex);
+
+/* Tries any lock, and unlocks after a while. */
+void visit(struct od_mutex *mutex);
 
 enum wait_result {
     SIGNALLED,

@@ -2,6 +2,7 @@
 #include <criterion/criterion.h>
 
 #include "core/mutex/mutex.h"
+#include "tests/schedule/absence.h"
 #include "tests/schedule/calls.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/explore.h"
@@ -12,9 +13,8 @@ TestSuite(cond);
 #define MUTEX world_mutex[0]
 #define COND world_cond[0]
 
-enum {
-    WAITS = REACHES(OD_MORPHED_WAITERS) | REACHES(OD_TIMEOUTS) | REACHES(OD_UNPARKS)
-};
+#define WAITS                                                                                      \
+    (REACHES(OD_MORPHED_WAITERS) | REACHES(OD_TIMEOUTS) | REACHES(OD_UNPARKS) | REACHES(REQUEUE))
 
 /* Guarded by the mutex. */
 static struct shared {
@@ -72,15 +72,13 @@ static void signals(void)
 
 Test(cond, signals)
 {
-    explore(signals, 20000, WAITS | REACHES(OD_SIGNALS));
+    explore(signals, 20000, WAITS | REACHES(OD_SIGNALS) | REACHES(DOUBTER) | REACHES(NUDGE));
 }
 
 static void produce_late(void)
 {
     sleep_until(ONE_OF(1, 1, 2, 4) * OD_WATCH_PERIOD);
-    /* Together with the next timer. */
-    if (sim_next_alarm() <= sim_now + OD_WATCH_PERIOD)
-        sleep_until(sim_next_alarm());
+    sleep_to_next_alarm();
     produce();
 }
 
@@ -93,7 +91,7 @@ static void dormant_waiters(void)
 
 Test(cond, dormant_waiters)
 {
-    explore(dormant_waiters, 10000, WAITS);
+    explore(dormant_waiters, 10000, WAITS | REACHES(DORMANT_WAITER));
 }
 
 /* Takes no token, so it passes on a signal that it is told of. The core must pass on any other. */
@@ -168,12 +166,8 @@ static void meet(void)
 
 static void pass_by(void)
 {
-    for (unsigned rounds = 1 + roll(4); rounds > 0; rounds--) {
-        bool taken = try_any_lock(MUTEX);
-        dawdle();
-        if (taken)
-            unlock(MUTEX);
-    }
+    for (unsigned rounds = 1 + roll(4); rounds > 0; rounds--)
+        visit(MUTEX);
 }
 
 static void barrier(void)
@@ -198,12 +192,12 @@ static void leave_mutex(void)
         world_destroy(MUTEX);
 }
 
-static void wait_at_gate(bool may_time_out)
+static void pass_gate(void)
 {
     lock(MUTEX);
     enum wait_result result = WOKEN;
     while (!shared.open && result != CANCELLED)
-        result = wait_on(COND, MUTEX, may_time_out && one_in(3));
+        result = wait_on(COND, MUTEX, one_in(3));
     /* Either shows that the broadcast has begun, and it need not have returned. */
     bool has_begun = result == SIGNALLED || (shared.open && shared.holds_to_broadcast);
     if (shared.waiter_destroys && has_begun && !shared.cond_is_gone) {
@@ -211,11 +205,6 @@ static void wait_at_gate(bool may_time_out)
         destroy_cond(COND);
     }
     leave_mutex();
-}
-
-static void pass_gate(void)
-{
-    wait_at_gate(true);
 }
 
 /* If it broadcasts after the unlock, it no longer keeps the mutex alive. */
@@ -234,25 +223,82 @@ static void open_gate(void)
         leave_mutex();
 }
 
-static void spawn_gate(void (*first_waiter)(void))
+static void spawn_gate(unsigned waiters)
 {
-    shared = (struct shared){.references = 2 + roll(4)};
+    shared = (struct shared){.references = waiters + 1};
     shared.holds_to_broadcast = one_in(3);
     shared.waiter_destroys = one_in(2);
-    shared.target = spawn(first_waiter);
-    for (unsigned i = 2; i < shared.references; i++)
-        spawn(pass_gate);
+    shared.target = spawn_many(pass_gate, waiters);
     spawn(open_gate);
 }
 
 static void destroy_after_broadcast(void)
 {
-    spawn_gate(pass_gate);
+    spawn_gate(1 + roll(4));
     if (one_in(3))
         spawn(cancel_target);
 }
 
 Test(cond, destroy_after_broadcast)
 {
-    explore(destroy_after_broadcast, 20000, WAITS);
+    explore(destroy_after_broadcast, 15000, WAITS | REACHES(GATHERING) | REACHES(DRAIN));
+}
+
+static void broadcast_to_a_crowd(void)
+{
+    spawn_gate(crowd());
+}
+
+Test(cond, broadcast_to_a_crowd)
+{
+    explore(broadcast_to_a_crowd, 1000, WAITS | REACHES(GATHERING) | REACHES(OVERFLOW_CALL));
+}
+
+static void broadcast_past_absent_waiters(void)
+{
+    spawn_gate(one_in(4) ? crowd() : 2 + roll(9));
+    absence_choose_victims(0, sim_threads());
+}
+
+Test(cond, broadcast_past_absent_waiters)
+{
+    explore(broadcast_past_absent_waiters, 4000,
+            WAITS | REACHES(ABSENT_HEIR) | REACHES(TAKE_OVER) | REACHES(STARVED_WAKE) |
+                REACHES(EIGHT_ABSENT));
+}
+
+static bool destroy_sleeps(void)
+{
+    return sim_futex_of(shared.target) == &COND->word;
+}
+
+/* As a timer thread does while its process exits. The bytes stay where they are. */
+static void tick(void)
+{
+    lock(MUTEX);
+    while (!shared.cond_is_gone) {
+        bool slept = destroy_sleeps();
+        wait_on(COND, MUTEX, true);
+        sim_check(!slept || !destroy_sleeps(), "a destroy sleeps on, though its waiter has left");
+    }
+    unlock(MUTEX);
+}
+
+static void destroy_under_ticker(void)
+{
+    for (unsigned delay = roll(8); delay > 0; delay--)
+        dawdle();
+    od_wait_set_drain(COND);
+    shared.cond_is_gone = true;
+}
+
+static void destroy_while_waited_on(void)
+{
+    shared = (struct shared){.target = spawn(destroy_under_ticker)};
+    spawn(tick);
+}
+
+Test(cond, destroy_while_waited_on)
+{
+    explore(destroy_while_waited_on, 2000, REACHES(DRAIN));
 }

@@ -6,7 +6,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "core/thread/counters.h"
+#include "tests/schedule/absence.h"
 #include "tests/schedule/dice.h"
 #include "tests/schedule/progress.h"
 #include "tests/schedule/scheduler.h"
@@ -38,9 +38,11 @@ static void crashed(int number)
 static const char *run_seed(void (*scenario)(void), uint64_t seed)
 {
     dice_state = seed;
-    sim_reset((struct sim_observer){.time_passes = progress_check});
+    sim_reset(
+        (struct sim_observer){.time_passes = progress_check, .thread_moves = absence_consider});
     world_reset();
     progress_reset();
+    absence_reset();
     scenario();
     const char *failure = sim_run();
     return failure ? failure : world_leftovers();
@@ -56,7 +58,7 @@ static uint64_t fingerprint(void (*scenario)(void), uint64_t seed)
     return dice_state ^ sim_now;
 }
 
-void explore(void (*scenario)(void), unsigned seeds, unsigned reaches)
+void explore(void (*scenario)(void), unsigned seeds, uint64_t reaches)
 {
     struct sigaction action = {.sa_handler = crashed, .sa_flags = (int)SA_RESETHAND};
     sigaction(SIGSEGV, &action, NULL);
@@ -77,7 +79,10 @@ void explore(void (*scenario)(void), unsigned seeds, unsigned reaches)
     for (uint64_t i = od_min(count, REPEATS); i-- > 0;)
         if (fingerprint(scenario, first + i) != fingerprints[i])
             cr_assert_fail("seed %" PRIu64 " does not repeat: state outlives a run", first + i);
-    for (enum od_counter counter = 0; counter < OD_COUNTER_COUNT; counter++)
-        if (reaches & REACHES(counter))
-            cr_expect(od_counted(counter) > 0, "no seed had any %s", od_counter_info[counter].name);
+    for (int landmark = 0; landmark < LANDMARKS_END; landmark++) {
+        if (!(reaches & REACHES(landmark)))
+            continue;
+        cr_log_info("%" PRIu64 " times: %s", landmark_count(landmark), landmark_name(landmark));
+        cr_expect(landmark_count(landmark) > 0, "no seed had any %s", landmark_name(landmark));
+    }
 }

@@ -9,17 +9,15 @@
 
 TestSuite(mutex);
 
-enum {
-    CONTENTION = REACHES(OD_PARKS) | REACHES(OD_UNPARKS) | REACHES(OD_SPINS_WON) |
-                 REACHES(OD_FUTILE_WAKEUPS) | REACHES(OD_DIRECT_HANDOFFS) |
-                 REACHES(OD_RESPONSIBLE_RECHECKS)
-};
+#define CONTENTION                                                                                 \
+    (REACHES(OD_PARKS) | REACHES(OD_UNPARKS) | REACHES(OD_SPINS_WON) |                             \
+     REACHES(OD_FUTILE_WAKEUPS) | REACHES(OD_DIRECT_HANDOFFS) | REACHES(MISSED_WAITER) |           \
+     REACHES(TAKE_OVER))
 
 static unsigned spawn_several(void (*body)(void))
 {
     unsigned threads = ONE_OF(2, 3, 3, 4, 4, 5);
-    for (unsigned i = 0; i < threads; i++)
-        spawn(body);
+    spawn_many(body, threads);
     return threads;
 }
 
@@ -42,14 +40,6 @@ Test(mutex, locks)
     explore(locks, 20000, CONTENTION);
 }
 
-static void visit(struct od_mutex *mutex)
-{
-    if (!try_any_lock(mutex))
-        return;
-    dawdle();
-    unlock(mutex);
-}
-
 static void lock_in_any_way(void)
 {
     for (unsigned rounds = 1 + roll(3); rounds > 0; rounds--)
@@ -63,7 +53,7 @@ static void timeouts(void)
 
 Test(mutex, timeouts)
 {
-    explore(timeouts, 40000, CONTENTION | REACHES(OD_TIMEOUTS));
+    explore(timeouts, 30000, CONTENTION | REACHES(OD_TIMEOUTS) | REACHES(RESIGNATION));
 }
 
 static unsigned references;
@@ -180,4 +170,49 @@ static void destroy_after_unlock(void)
 Test(mutex, destroy_after_unlock)
 {
     explore(destroy_after_unlock, 20000, CONTENTION);
+}
+
+/* Ends a hold just as a waiter decides to doze, and follows it with unlocks that may be plain. */
+static void hold_for_periods(void)
+{
+    for (unsigned rounds = 2 + roll(4); rounds > 0; rounds--) {
+        any_lock(world_mutex[0]);
+        for (unsigned alarms = ONE_OF(0, 0, 1, 1, 2, 4); alarms > 0; alarms--) {
+            dawdle();
+            sleep_to_next_alarm();
+        }
+        unlock(world_mutex[0]);
+    }
+}
+
+static void long_holds(void)
+{
+    spawn_several(hold_for_periods);
+}
+
+Test(mutex, long_holds)
+{
+    explore(long_holds, 8000, CONTENTION | REACHES(DOZER) | REACHES(UNSURE_DOZER));
+}
+
+static void gather_a_crowd(void)
+{
+    lock(world_mutex[0]);
+    references = crowd();
+    spawn_many(drop_reference, references++);
+    sleep_until(sim_now + roll_magnitude(12) * OD_WATCH_PERIOD / 1000);
+    unlock(world_mutex[0]);
+    drop_reference();
+}
+
+static void overflow(void)
+{
+    spawn(gather_a_crowd);
+}
+
+Test(mutex, overflow)
+{
+    explore(overflow, 2000,
+            CONTENTION | REACHES(OVERFLOW_CALL) | REACHES(TRUSTING_OVERFLOW) | REACHES(RELAY) |
+                REACHES(DOZER));
 }

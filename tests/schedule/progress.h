@@ -4,6 +4,9 @@
 
 #include "tests/schedule/world.h"
 
+/* The promise: threads that are not running keep a live one waiting no longer than this. */
+#define LONGEST_DELAY (10 * OD_MILLISECOND)
+
 /* What a thread is doing. */
 struct call {
     enum {
@@ -11,7 +14,8 @@ struct call {
         LOCKING,
         WAITING,
         RELOCKING, /* At the end of a wait. */
-        WAKING     /* In an unlock, a signal or a broadcast. */
+        UNLOCKING,
+        NOTIFYING
     } kind;
     struct od_mutex *mutex;
     struct od_event *event; /* The wait's, if it has one. */
@@ -21,6 +25,11 @@ void progress_reset(void);
 
 /* For the running thread. */
 void progress_note(struct call call);
+
+const struct call *progress_call_of(int thread);
+
+/* While the scenario says so, a live waiter on the condvar is owed a return. */
+void progress_owe_signals_if(bool (*is_owed)(void));
 
 /* Fails the run if nobody should have to sleep until that time. */
 void progress_check(uint64_t until);

@@ -18,7 +18,7 @@ typedef uint64_t set;
 #define ONLY(thread) ((set)1 << (thread))
 #define foreach(thread, threads)                                                                   \
     for (set left_ = (threads); left_; left_ &= left_ - 1)                                         \
-        for (int thread = __builtin_ctzll(left_); thread >= 0; thread = -1)
+        for (int(thread) = __builtin_ctzll(left_); (thread) >= 0; (thread) = -1)
 
 struct thread {
     void (*body)(void);
@@ -28,6 +28,7 @@ struct thread {
     unsigned queued_at; /* In steps. */
     uint64_t wake_at;
     enum od_sleep_end end;
+    unsigned expiries;
 
     uint64_t resume_at;
 };
@@ -175,6 +176,11 @@ void sim_yield(void)
     reschedule();
 }
 
+uint64_t sim_last_stall(void)
+{
+    return run.stall_odds ? LAST_STALL : 0;
+}
+
 /* As if every runnable thread had lost its processor for a while. */
 static void stall(void)
 {
@@ -244,6 +250,7 @@ enum od_sleep_end sim_sleep(const void *address, uint64_t until)
     reschedule();
     run.queued &= ~ONLY(sim_current);
     SIM_TRACE("%s", thread->end == OD_EXPIRED ? "times out" : "wakes");
+    thread->expiries += thread->end == OD_EXPIRED;
     return thread->end;
 }
 
@@ -261,23 +268,23 @@ static int first_in_queue(const void *address)
     return run.wakes_oldest || !queue ? oldest : any_of(queue);
 }
 
-bool sim_wake_one(const void *address)
+int sim_wake_one(const void *address)
 {
     int thread = first_in_queue(address);
     if (thread != SIM_NOBODY)
         wake(thread);
-    return thread != SIM_NOBODY;
+    return thread;
 }
 
-bool sim_move_one(const void *from, const void *to)
+int sim_move_one(const void *from, const void *to)
 {
     int thread = first_in_queue(from);
     if (thread == SIM_NOBODY)
-        return false;
+        return SIM_NOBODY;
     SIM_TRACE("moves thread %d to %p", thread, to);
     run.thread[thread].address = to;
     run.thread[thread].queued_at = run.steps;
-    return true;
+    return thread;
 }
 
 void sim_interrupt(int thread)
@@ -302,6 +309,16 @@ void sim_suspend(int thread, enum sim_absence absence, uint64_t until)
 bool sim_is_suspended(int thread)
 {
     return run.suspended & ONLY(thread);
+}
+
+const void *sim_futex_of(int thread)
+{
+    return run.queued & ONLY(thread) ? run.thread[thread].address : NULL;
+}
+
+unsigned sim_expiries_of(int thread)
+{
+    return run.thread[thread].expiries;
 }
 
 const void *sim_last_futex(int thread)

@@ -42,16 +42,19 @@ const char *sim_run(void);
 void sim_step(void);
 void sim_pause(void);
 
+/* After this time, the threads that can run are never all stalled together. */
+uint64_t sim_last_stall(void);
+
 /* Puts the running thread behind all others. */
 void sim_yield(void);
 
 /*
  * As in Linux, a thread whose sleep has expired or been interrupted stays in the futex's queue
- * until it runs, and may still use up a wake. The other two return false if the queue is empty.
+ * until it runs, and may still use up a wake. The other two return the thread, or SIM_NOBODY.
  */
 enum od_sleep_end sim_sleep(const void *address, uint64_t until);
-bool sim_wake_one(const void *address);
-bool sim_move_one(const void *from, const void *to);
+int sim_wake_one(const void *address);
+int sim_move_one(const void *from, const void *to);
 
 /* As a signal handler that returns at once. */
 void sim_interrupt(int thread);
@@ -66,8 +69,14 @@ enum sim_absence {
 void sim_suspend(int thread, enum sim_absence absence, uint64_t until);
 bool sim_is_suspended(int thread);
 
-/* Where the thread sleeps or last slept, or NULL. */
+/* The futex in whose queue the thread is, or NULL. */
+const void *sim_futex_of(int thread);
+
+/* The same, or else the last in whose queue it was. */
 const void *sim_last_futex(int thread);
+
+/* How many of its sleeps have expired. */
+unsigned sim_expiries_of(int thread);
 
 /* When the thread's sleep expires, or when the first of all does. SIM_FOR_EVER if it does not. */
 uint64_t sim_alarm_of(int thread);

@@ -1,6 +1,7 @@
 #include "tests/schedule/system.h"
 
 #include "core/platform/clock.h"
+#include "tests/schedule/landmarks.h"
 #include "tests/schedule/memory.h"
 #include "tests/schedule/scheduler.h"
 
@@ -41,7 +42,10 @@ static bool holds(const void *address, uint32_t expected)
 enum od_sleep_end system_futex_block(void *address, uint32_t expected,
                                      const struct od_timeout *timeout)
 {
-    return holds(address, expected) ? sim_sleep(address, end_of(timeout)) : OD_DISTURBED;
+    if (!holds(address, expected))
+        return OD_DISTURBED;
+    landmark_sleep(address, end_of(timeout));
+    return sim_sleep(address, end_of(timeout));
 }
 
 enum od_sleep_end od_futex_block(void *address, uint32_t expected, const struct od_timeout *timeout)
@@ -59,15 +63,18 @@ int od_futex_wake(void *address, int most)
 {
     system_enter_kernel();
     int woken = 0;
-    while (woken < most && sim_wake_one(address))
-        woken++;
+    for (int thread; woken < most && (thread = sim_wake_one(address)) != SIM_NOBODY; woken++)
+        landmark_wake(address, thread);
     return woken;
 }
 
 bool od_futex_move(void *from, uint32_t expected, void *to)
 {
     system_enter_kernel();
-    return holds(from, expected) && sim_move_one(from, to);
+    if (!holds(from, expected) || sim_move_one(from, to) == SIM_NOBODY)
+        return false;
+    landmark_move(to);
+    return true;
 }
 
 void od_futex_sleep(od_sleep_fn *sleep, uint64_t ns)

@@ -11,11 +11,13 @@
 #include "core/thread/counters.h"
 #include "core/thread/slab.h"
 #include "tests/schedule/dice.h"
+#include "tests/schedule/landmarks.h"
 #include "tests/schedule/memory.h"
 #include "tests/schedule/scheduler.h"
 
 enum {
     EVENTS = 2 * SIM_THREADS,
+    WITHHELD = 2,
     MOST_LESSONS = 16,
     PAGES = 2 * WORLD_OBJECTS
 };
@@ -23,20 +25,35 @@ enum {
 /* The core hashes addresses, so a seed repeats only if they do. */
 #define ARENA_ADDRESS ((void *)0x200000000)
 
+#define ONLY_EVENT(index) (UINT64_C(1) << (index))
+
 struct od_mutex *world_mutex[WORLD_OBJECTS];
 struct od_cond *world_cond[WORLD_OBJECTS];
 
 static char *arena; /* A page for each object, mutexes first. */
 static size_t page_size;
 static bool destroyed[PAGES];
-static int holder[WORLD_OBJECTS];
-static bool was_missed[WORLD_OBJECTS];
-static bool has_changed[WORLD_OBJECTS]; /* The word, since its holder began to unlock. */
+static bool was_copied;
+
+static struct story {
+    int holder; /* Of the mutex, or of the wait set's lock. */
+    int guard;
+    unsigned acquisitions;
+    bool has_changed; /* The word, since its holder began to unlock. */
+    bool was_missed;
+    bool is_forged;
+} stories[PAGES];
 
 static struct od_event *events[EVENTS];
 static int events_out;
 static uint32_t events_cut;
 static unsigned no_memory_odds;
+
+/*
+ * The events at the tops of a forged copy's two stacks. One that was about to be pushed there
+ * could not be told from one that had been, so neither is handed out again.
+ */
+static uint64_t forged_tops, withheld;
 
 /* What core/policy/ has learnt is private to it, and must not carry over to the next run. */
 static struct lesson {
@@ -55,10 +72,12 @@ void __wrap_od_count_by(enum od_counter counter, int64_t amount);
 /* The slab never grows after the start, as that could not be undone for the next seed. */
 struct od_event *__wrap_od_slab_allocate(void)
 {
-    if (events_out == EVENTS || one_in(no_memory_odds))
+    if (events_out == EVENTS - WITHHELD || one_in(no_memory_odds))
         return NULL;
     events_out++;
-    struct od_event *event = __real_od_slab_allocate();
+    struct od_event *event;
+    while (event = __real_od_slab_allocate(), forged_tops & ONLY_EVENT(event->index))
+        withheld |= ONLY_EVENT(event->index);
     events_cut = (uint32_t)od_max(events_cut, event->index);
     return event;
 }
@@ -98,7 +117,25 @@ static size_t page_of(const void *object)
 
 int world_holder(const struct od_mutex *mutex)
 {
-    return holder[page_of(mutex)];
+    return stories[page_of(mutex)].holder;
+}
+
+unsigned world_acquisitions(const struct od_mutex *mutex)
+{
+    return stories[page_of(mutex)].acquisitions;
+}
+
+bool world_holds_a_lock(int thread)
+{
+    for (size_t page = 0; page < PAGES; page++)
+        if (stories[page].holder == thread)
+            return true;
+    return false;
+}
+
+bool world_holds_guard(int thread)
+{
+    return stories[0].guard == thread;
 }
 
 static bool is_heir(const struct od_event *event, const struct od_mutex *mutex)
@@ -122,26 +159,44 @@ bool world_is_heir(int thread, const struct od_mutex *mutex)
 
 void world_begin_unlock(const struct od_mutex *mutex)
 {
-    has_changed[page_of(mutex)] = false;
+    stories[page_of(mutex)].has_changed = false;
 }
 
 bool world_was_missed(const struct od_mutex *mutex)
 {
-    return was_missed[page_of(mutex)];
+    return stories[page_of(mutex)].was_missed;
 }
 
-static void follow_holder(size_t number, int writer, bool is_plain_store)
+bool world_is_forged(const struct od_mutex *mutex)
 {
+    return stories[page_of(mutex)].is_forged;
+}
+
+bool world_lacks_memory(void)
+{
+    return no_memory_odds;
+}
+
+/* True if the writer has just let go. */
+static bool follow_holder(int *holder, int writer, bool is_held)
+{
+    if (is_held == (*holder != SIM_NOBODY))
+        return false;
+    sim_check(is_held || *holder == writer, "a thread released a lock that another held");
+    *holder = is_held ? writer : SIM_NOBODY;
+    return !is_held;
+}
+
+static void follow_mutex(size_t number, int writer, bool is_plain_store)
+{
+    struct story *story = &stories[number];
     uint64_t word = PEEK(world_mutex[number]->word);
-    if (word & OD_LOCKED) {
-        if (holder[number] == SIM_NOBODY)
-            holder[number] = writer;
-    } else if (holder[number] != SIM_NOBODY) {
-        sim_check(holder[number] == writer, "a thread released a mutex that another held");
-        holder[number] = SIM_NOBODY;
-        was_missed[number] = is_plain_store && has_changed[number] && (word & OD_UNSURE);
-    }
-    has_changed[number] = true;
+    story->acquisitions += (word & OD_LOCKED) && story->holder == SIM_NOBODY;
+    if (follow_holder(&story->holder, writer, word & OD_LOCKED))
+        story->was_missed = is_plain_store && story->has_changed && (word & OD_UNSURE);
+    if (number == 0) /* The other may be a copy, with a guard that nobody holds. */
+        follow_holder(&story->guard, writer, word & OD_GUARD);
+    story->has_changed = true;
 }
 
 static void check_heirs(size_t number)
@@ -178,11 +233,16 @@ static void watch(int writer, struct sim_access access, uint64_t old)
     size_t page = page_of(access.address);
     size_t event = ((uintptr_t)access.address - (uintptr_t)events[0]) / sizeof *events[0];
     if (page < WORLD_OBJECTS && access.address == &world_mutex[page]->word) {
-        follow_holder(page, writer, access.size == 1);
+        follow_mutex(page, writer, access.size == 1);
         check_heirs(page);
-    } else if (event < EVENTS && access.address == &events[event]->state) {
-        check_event(events[event]);
-    } else if (page >= PAGES && event >= EVENTS && strstr(access.file, "core/policy/")) {
+        landmark_word_changed(access, old);
+    } else if (access.address == &world_cond[0]->word) {
+        follow_holder(&stories[page].holder, writer, PEEK(world_cond[0]->word) & OD_SET_LOCKED);
+    } else if (event < EVENTS) {
+        if (access.address == &events[event]->state)
+            check_event(events[event]);
+        landmark_event_changed(writer, events[event], access);
+    } else if (page >= PAGES && strstr(access.file, "core/policy/")) {
         note_lesson(access, old);
     }
 }
@@ -238,6 +298,7 @@ void world_reset(void)
             mprotect(arena + page * page_size, page_size, PROT_READ | PROT_WRITE))
             abort();
         destroyed[page] = false;
+        stories[page] = (struct story){.holder = SIM_NOBODY, .guard = SIM_NOBODY};
     }
     for (int i = 0; i < MOST_LESSONS && lessons[i].access.address; i++)
         memcpy(lessons[i].access.address, &lessons[i].first_value, lessons[i].access.size);
@@ -246,15 +307,50 @@ void world_reset(void)
         __real_od_slab_recycle(events[i]);
     }
     events_cut = 0;
+    was_copied = false;
+    forged_tops = withheld = 0;
     choose_options();
     od_self.stamp = ONE_OF(1, 1, 1, 2); /* In a forked child, a zero word is out of date. */
     for (int i = 0; i < WORLD_OBJECTS; i++) {
         memset(world_mutex[i], 0, sizeof *world_mutex[i]);
         memset(world_cond[i], 0, sizeof *world_cond[i]);
-        holder[i] = SIM_NOBODY;
-        was_missed[i] = false;
     }
     give_a_past(world_mutex[0]);
+}
+
+/* No guard or lock is forged: its holder would be absent for ever, as is beyond any promise. */
+static void forge_signatures(void)
+{
+    struct od_mutex *mutex = world_mutex[1];
+    uint64_t fields = PEEK(mutex->word) & ((UINT64_C(1) << OD_SIGNATURE_SHIFT) - 1) & ~OD_GUARD;
+    fields |= (uint64_t)od_signature(mutex) << OD_SIGNATURE_SHIFT;
+    memcpy(mutex->futex, &fields, sizeof fields);
+    stories[1].is_forged = true;
+    forged_tops = ONLY_EVENT(od_word_cxq(fields));
+
+    struct od_cond *cond = world_cond[1];
+    fields = PEEK(cond->word) & ~(OD_SET_SIGNATURE | OD_SET_LOCKED);
+    fields |= (uint32_t)(od_signature(cond) << OD_SET_SIGNATURE_SHIFT);
+    memcpy((void *)&cond->word, &fields, sizeof fields);
+    forged_tops |= ONLY_EVENT(fields >> OD_SET_ARRIVALS_SHIFT);
+}
+
+bool world_copy(void)
+{
+    sim_step();
+    memory_drain_own();
+    memcpy(world_mutex[1], world_mutex[0], sizeof *world_mutex[0]);
+    memcpy(world_cond[1], world_cond[0], sizeof *world_cond[0]);
+    bool forges = one_in(2);
+    if (forges)
+        forge_signatures();
+    uint64_t word = PEEK(world_mutex[1]->word);
+    SIM_TRACE("copies, and has the word %" PRIx64, word);
+    if (word & OD_WAITERS)
+        landmark_note(forges ? FORGED_WAITERS : COPIED_WAITERS);
+    stories[1].holder = word & OD_LOCKED ? sim_current : SIM_NOBODY;
+    was_copied = true;
+    return word & OD_LOCKED;
 }
 
 void world_destroy(void *object)
@@ -272,18 +368,19 @@ static bool all_events_are_free(void)
 {
     if (events_out != 0)
         return false;
-    uint64_t seen = 0;
-    for (uint32_t i = 0; i < events_cut; i++) {
+    uint64_t seen = withheld;
+    for (int left = (int)events_cut - __builtin_popcountll(withheld); left > 0; left--) {
         struct od_event *event = __real_od_slab_allocate();
         if (od_event_state(event) == OD_IDLE)
-            seen |= UINT64_C(1) << (event->index - 1);
+            seen |= ONLY_EVENT(event->index);
     }
-    return seen == (UINT64_C(1) << events_cut) - 1;
+    return seen == ONLY_EVENT(events_cut + 1) - ONLY_EVENT(1);
 }
 
 const char *world_leftovers(void)
 {
-    for (int i = 0; i < WORLD_OBJECTS; i++) {
+    /* A copy may keep foreign bits for as long as nothing looks at them. */
+    for (int i = 0; i < (was_copied ? 1 : WORLD_OBJECTS); i++) {
         uint64_t busy = OD_LOCK_BYTE | OD_WAITERS | OD_ASLEEP | OD_GUARD | OD_SPINNERS;
         if (!destroyed[i] && (PEEK(world_mutex[i]->word) & busy))
             return "a mutex's word is not idle at the end";
