@@ -1,21 +1,71 @@
-/* core/mutex/acquire.c, core/mutex/spin_mutex.c and core/mutex/waiter.c. */
+/* core/mutex/acquire.c, spin.c, waiter.c and watch.c. */
 
-inline withdraw_spinner() {
-    spinners = (spinners > 0 -> spinners - 1 : 0)
+inline seize() {
+    take();
+    spinners = 0;
+    fenced = 1
 }
 
-inline take_or_push() {
-    atomic {
-        touch();
-        if
-        :: !locked && !reserved -> take(); goto returned
-        :: else -> state[me] = QUEUED; ADD(queue, me);
-                   if
-                   :: !has_heir -> fence()
-                   :: else
-                   fi
-        fi
-    }
+#define MAY_GIVE_UP (TIMEOUTS && !ITEMS) /* A wait retakes its mutex whatever the time. */
+#define HAS_ROOM (me < EVENTS && length < (called -> LONGEST_QUEUE : QUEUE_LIMIT))
+#define LOW_HALF (locked + 2 * reserved + 4 * unsure) /* With OVERFLOW. The cxq may be the same. */
+#define IS_WATCHED (length >= WATCHERS && !sweep)
+
+/* It is too long to count as a timer, except where the watchers may just be timing out. */
+#define NEEDS_BACKSTOP (MAY_GIVE_UP && (unsure || guard || !locked) && FAULT != NO_BACKSTOP)
+
+/* It made sure under UNSURE, and the mutex has been released and made UNSURE again since. */
+#define IS_SLOW (made_sure && unsure && !MAY_DOZE && !SLOW_SLEEPERS)
+
+/* Threads are alike, so only one order of arrival is searched. */
+#if ITEMS
+#define IS_NEXT (me == 0 || me == arrivals + 1)
+#else
+#define IS_NEXT (arrivals < LOCKS && (~(waiting | busy) & (BIT(me) - 1)) == 0)
+#endif
+#define MAY_LOOK (HAS(waiting, me) || IS_NEXT)
+
+inline arrive() {
+    arrivals = arrivals + (!HAS(waiting, me) && (me > 0 || !ITEMS));
+    ADD(waiting, me);
+    called = called && !HAS(overflowed, me);
+    get_up()
+}
+
+/* One pass of enter(). */
+inline enter() {
+    arrive();
+    if
+    :: !locked && !reserved -> take(); goto acquired
+    :: !locked && (reserved || AWAKE_HEIR) -> seize(); goto acquired
+    :: locked || reserved || AWAKE_HEIR
+    fi;
+    spinners = 0;
+    overflow = overflow || (called && FAULT != CALLED_FORGETS);
+    if
+    :: HAS_ROOM -> called = 0; state[me] = QUEUED; ADD(queue, me); lengthen(); goto queued
+    :: else -> called = 0; overflow = 1;
+       dozing = dozing || (me >= EVENTS && FAULT != RELAYS_TO_SLEEPER);
+       attend()
+    fi;
+    if
+    :: MAY_GIVE_UP -> goto last_try
+    :: true
+    fi;
+    maybe_challenge();
+    maybe_set_dozing();
+    seen = LOW_HALF;
+    made_sure = MAY_DOZE;
+    has_timer = !MAY_DOZE && (!IS_WATCHED || NEEDS_BACKSTOP)
+}
+
+/* Falls asleep as a queued thread or an heir. */
+inline rest() {
+    maybe_set_dozing();
+    if
+    :: MAY_DOZE -> fall_asleep(dozers, false)
+    :: else -> fall_asleep(parked, FAULT != NO_WATCH_TIMER && (FAULT != NO_SEIZE || !AWAKE_HEIR))
+    fi
 }
 
 inline abandon() {
@@ -27,137 +77,126 @@ inline abandon() {
     fi
 }
 
-/* Ends every lock, as part of another step: one of its own would multiply the states. */
-inline forget_wait() {
-    REMOVE(responsible, me);
-    REMOVE(permits, me)
-}
-
-#define LEAVES_FENCE (owner != me && HAS(responsible, me))
+#define MAY_RETIRE (state[me] == HEIR && holds)
 
 inline leave() {
-    atomic {
-        guard_try();
-        if
-        :: guarded && HAS(queue, me) -> REMOVE(queue, me); state[me] = IDLE; goto pass_on
-        :: else
-        fi
-    };
     if
-    :: atomic { state[me] == QUEUED -> abandon() };
-       atomic { touch(); sweep = 1 }
-    :: atomic { state[me] == HEIR -> unseat(me) };
-       atomic { clear_heir(owner == me) }
+    :: atomic { MAY_RETIRE -> unseat(me) };
+       atomic { clear_heir(true) }
+    :: atomic { !MAY_RETIRE && state[me] != IDLE -> abandon() };
+       atomic { touch(); sweep = 1; fenced = 1; unsure = 1 }
     :: state[me] == IDLE
     fi;
-pass_on:
-    do
-    :: atomic { LEAVES_FENCE -> touch(); fenced = 0; REMOVE(responsible, me) }
-    :: atomic { !LEAVES_FENCE && !guarded && guard -> touch(); goto returned }
-    :: atomic {
-           !LEAVES_FENCE && (guarded || !guard) ->
-           touch(); guarded = 1; guard = 1; forget_wait(); break
-       }
-    od;
-    guard_drop()
-}
-
-/* With an awake heir, it is for the policy to say that the heir has defaulted. */
-#if DEPOSITION
-#define MAY_TAKE_OVER true
-#else
-#define MAY_TAKE_OVER (!AWAKE_HEIR)
-#endif
-
-#define CAN_ASK_OWNER (locked && has_heir)
-
-/* Ends with the mutex, unless it may give up. It may start with the event already morphed. */
-inline lock(may_give_up) {
-    if
-    :: atomic { state[me] != IDLE -> goto queued }
-    :: atomic { state[me] == IDLE && DRAINED -> goto newcomer }
-#if TIMEOUTS
-    :: atomic { may_give_up && DRAINED && !locked -> touch(); take(); goto returned } /* trylock */
-#endif
-    fi;
-
-newcomer: /* Or an heir that has been deposed, which may still be responsible. */
-    if
-    :: take_or_push()
-#if SPINNERS
-    :: atomic { spinners < 3 -> touch(); spinners++ };
-       atomic {
-           touch();
-           withdraw_spinner();
-           if
-           :: !locked && !reserved -> take(); goto returned
-           :: true
-           fi
-       };
-       take_or_push()
-#endif
-    fi;
-
-queued:
-    if
-    :: atomic { state[me] != QUEUED -> goto wait_as_heir }
-    :: state[me] == QUEUED
-    fi;
-    if
-    :: atomic {
-           !locked && MAY_TAKE_OVER ->
-           touch(); take(); spinners = 0; fenced = 1; goto leaving
-       }
-    :: atomic { may_give_up -> touch(); goto timed_out }
-#if DEPOSITION
-    :: atomic { CAN_ASK_OWNER && !fenced -> touch(); fence(); goto queued } /* OVERDUE */
-#endif
-    :: park(HAS_TIMER && !locked && !AWAKE_HEIR);
-       goto queued
-    fi;
-
-wait_as_heir:
-    if
-    :: atomic { state[me] != HEIR -> goto newcomer }
-    :: state[me] == HEIR
-    fi;
-    do
-#if FAIRNESS
-    :: atomic { CAN_ASK_OWNER && !fenced -> touch(); fence() } /* OVERDUE */
-#endif
-    :: atomic { !locked -> touch(); take(); break }
-#if SPINNERS
-    :: atomic { AWAKE_HEIR -> touch(); fenced = 0 }; /* lift_fence, and a nap */
-       atomic { REMOVE(permits, me); goto wait_as_heir }
-#endif
-    :: atomic { CAN_ASK_OWNER -> touch(); asleep = 1; fence() };
-       if
-       :: atomic { HAS(responsible, me) && !locked -> touch(); take(); break }
-       :: park(HAS_TIMER && !locked);
-          goto wait_as_heir
-       fi
-    :: atomic { locked && !has_heir -> touch(); goto wait_as_heir }
-    :: atomic { may_give_up -> goto timed_out }
-    :: atomic { state[me] != HEIR -> goto newcomer }
-    od;
     atomic {
+        touch();
         if
-        :: state[me] == HEIR -> unseat(me)
-        :: else -> goto returned
+        :: guard -> goto passing_on
+        :: else -> guard = 1
         fi
     };
-    atomic { clear_heir(true); goto returned };
+    guard_drop();
+    pay();
+passing_on:
+    atomic {
+        touch();
+        calls = !holds && overflow && FAULT != LEAVER_CALLS_NOBODY;
+        call_overflow();
+        REMOVE(waiting, me)
+    }
+}
 
-timed_out:
+/* Ends with the mutex, unless it may give up. It may start with the event already morphed. */
+inline lock() {
+#if ITEMS
+    if
+    :: atomic { is_morphed -> is_morphed = 0; goto queued }
+    :: else
+    fi;
+#else
+    skip; /* Spin takes no label here. */
+#endif
+
+newcomer:
+end_of_arrivals:
+    if
+    :: atomic { MAY_LOOK -> enter() }
+    :: atomic { SPINNERS && MAY_LOOK && spinners < 3 -> arrive(); spinners++ };
+       atomic {
+           spinners = (spinners > 0 -> spinners - 1 : 0);
+           if
+           :: !locked && !reserved -> take(); goto acquired
+           :: goto newcomer
+           fi
+       }
+    fi;
+    atomic {
+        if
+        :: overflow && seen == LOW_HALF && !IS_SLOW ->
+           fall_asleep(overflowed, has_timer);
+           called = 1;
+           missed = missed || (MAY_GIVE_UP && !locked) /* The heir that it defers to may resign. */
+        :: else
+        fi;
+        seen = 0;
+        has_timer = 0;
+        made_sure = 0;
+        goto newcomer
+    };
+
+queued:
+    atomic {
+        get_up();
+        if
+        :: state[me] == IDLE -> goto newcomer
+        :: state[me] == HEIR -> goto competing
+        :: state[me] == QUEUED && !locked -> seize(); goto leaving
+        :: state[me] == QUEUED && MAY_GIVE_UP && locked -> goto leaving
+        :: state[me] == QUEUED && (locked || AWAKE_HEIR) -> maybe_challenge(); rest(); goto queued
+        fi
+    };
+
+competing: /* It may have been deposed since it looked. */
+    atomic {
+        touch();
+        if
+        :: !locked ->
+           take();
+           if
+           :: state[me] == HEIR -> unseat(me)
+           :: else -> goto acquired
+           fi
+        :: locked && has_heir ->
+           asleep = 1;
+           fence_if(true);
+           if
+           :: state[me] == HEIR -> rest(); goto queued
+           :: else -> goto queued
+           fi
+        :: MAY_DOZE -> fall_asleep(dozers, false); goto queued /* Its unpark came too early. */
+        :: SPINNERS && AWAKE_HEIR && (!OWES_WAKEUPS || FAULT == LIFTS_OWED_FENCE) ->
+           fenced = 0; unsure = 0; goto queued /* lift_fence, and a nap. */
+        :: locked && MAY_GIVE_UP -> goto leaving
+        :: locked -> maybe_challenge(); goto queued
+        fi
+    };
+    atomic { clear_heir(FAULT != HEIR_LEAVES_NO_FENCE); goto acquired };
+
+last_try:
     atomic {
         touch();
         if
         :: !locked -> take()
-        :: else
-        fi
+        :: else -> REMOVE(waiting, me)
+        fi;
+        goto acquired
     };
+
 leaving:
     leave();
 
-returned:
+acquired: /* Or timed out. */
+    if
+    :: atomic { called -> touch(); overflow = 1; relay = 1; fenced = 1; called = 0 }
+    :: else
+    fi
 }

@@ -1,5 +1,4 @@
 check_model = find_program('../../scripts/model')
-foreach configuration : ['mutex', 'signal', 'broadcast']
-  test(configuration, check_model, args: ['3', configuration], suite: 'model', timeout: 300)
+foreach set : ['quick', 'quick-faults']
+  test(set, check_model, args: set, suite: 'model', timeout: 300)
 endforeach
-test('faults', check_model, args: 'faults', suite: 'model', timeout: 300)

@@ -1,60 +1,44 @@
-/* core/mutex/mutex.h and core/mutex/release.c */
+/* core/mutex/mutex.h and core/mutex/release.c. */
 
-inline act_on_heir() {
+inline choose_handover() {
     if
     :: handover = RELEASE
-#if FAIRNESS
-    :: handover = RELEASE_AND_WAKE
-    :: handover = RESERVE
-#endif
+    :: HANDOFFS -> handover = RELEASE_AND_WAKE
+    :: HANDOFFS && has_heir -> handover = RESERVE
     fi
 }
 
-inline depose() {
-    atomic {
-        if
-        :: has_heir && state[heir] == HEIR -> other = heir; unseat(other)
-        :: else -> act_on_heir(); goto releasing
-        fi
-    };
-    atomic { clear_heir(true) };
-    atomic { ADD(permits, other); other = NOBODY; act_on_heir() }
-}
-
-#define NEEDS_GUARD (HAS_WAITERS && !guard && !AWAKE_HEIR && !COVERED_IF(false))
+#define NEEDS_GUARD ((HAS_WAITERS || length > 0) && !guard && !AWAKE_HEIR && !COVERED_IF(false))
 
 inline unlock() {
     if
-    /* The plain store. Others may run between it and the load, and before it leaves the buffer. */
-    :: atomic { !fenced -> touch(); buffered = me }
+    /* The plain store. Others may run between the load and the time that it leaves the buffer. */
+    :: atomic { !fenced -> touch(); storing = 1 };
+       atomic { touch(); let_go(); storing = 0; missed = fenced; maybe_done() }
     :: atomic {
-           !NEEDS_GUARD ->
+           (fenced || has_heir) && !NEEDS_GUARD ->
            touch();
-           locked = 0;
-           owner = NOBODY;
+           let_go();
            if
-           :: !HAS_WAITERS && !guard -> fenced = 0
+           :: !HAS_WAITERS && !guard && !overflow -> fenced = 0
            :: true
-           fi
+           fi;
+           settle(false);
+           maybe_done()
        }
     :: atomic {
-           !guard && (HAS_WAITERS || FAIRNESS) ->
-           guard_try();
-           if
-           :: act_on_heir(); goto releasing
-           :: DEPOSITION && has_heir
-           fi
+           NEEDS_GUARD || (HANDOFFS && HAS_WAITERS && !guard) -> touch(); guard = 1; choose_handover()
        };
-       depose();
-releasing:
+#if HANDOFFS
+       if
+       :: atomic { has_heir && heir != GHOST && handover != RESERVE -> other = heir; unseat(other) };
+          atomic { clear_heir(false) };
+          atomic { wake(parked, (FAULT == DEPOSED_NOT_WOKEN -> 0 : BIT(other))); other = NOBODY }
+       :: atomic { heir == GHOST && handover != RESERVE -> accept_resignation() }
+       :: true
+       fi;
+#endif
        guard_drop()
-    fi
-}
-
-inline store_lands() {
-    touch();
-    locked = 0;
-    reserved = 0;
-    owner = NOBODY;
-    buffered = NOBODY
+    fi;
+    pay()
 }
