@@ -5,10 +5,10 @@
 
 #include "core/thread/counters.h"
 #include "shim/glibc.h"
-#include "shim/observer.h"
+#include "shim/notes.h"
 #include "shim/thread.h"
 
-int od_shim_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes)
+int od_shim_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes, void *caller)
 {
     int shared = PTHREAD_PROCESS_PRIVATE;
     clockid_t clock = CLOCK_REALTIME;
@@ -16,10 +16,11 @@ int od_shim_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes
         pthread_condattr_getpshared(attributes, &shared);
         pthread_condattr_getclock(attributes, &clock);
     }
-    if (shared != PTHREAD_PROCESS_PRIVATE)
+    if (shared != PTHREAD_PROCESS_PRIVATE || !od_replaces(OD_FAMILY_COND))
         return OD_FORWARD(cond_init)(cond, attributes);
     memset(cond, 0, sizeof(pthread_cond_t));
     od_as_cond(cond)->clock = clock;
+    od_note_creation(od_tag_at(&od_as_cond(cond)->tag), caller);
     return 0;
 }
 

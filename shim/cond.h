@@ -5,7 +5,7 @@
 #include "shim/deadline.h"
 #include "shim/kind.h"
 
-int od_shim_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes);
+int od_shim_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attributes, void *caller);
 int od_shim_cond_destroy(pthread_cond_t *cond);
 
 /* With no time it waits for ever. A cancellation point. */

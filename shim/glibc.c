@@ -55,9 +55,9 @@ void *od_glibc_resolve_late(enum od_glibc_function function)
     return atomic_load(&od_glibc_table[function]);
 }
 
-void *od_glibc_forward(enum od_glibc_function function)
+void od_count_forwarded(void)
 {
     od_shim_enter();
-    od_count(OD_FORWARDED_CALLS);
-    return od_glibc_function(function);
+    if (od_interest() & (OD_COUNTING | OD_COLLECTING))
+        od_count(OD_FORWARDED_CALLS);
 }

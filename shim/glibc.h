@@ -9,6 +9,7 @@
 #include <sys/auxv.h>
 
 #include "core/platform/cpu.h"
+#include "shim/observer.h"
 #include "shim/versions.h"
 
 /* X(prefix, rest of the name, version). A row is all that OD_GLIBC and OD_FORWARD need. */
@@ -30,6 +31,10 @@
     X(pthread_, cond_wait, OD_V_COND)                                                              \
     X(pthread_, cond_timedwait, OD_V_COND)                                                         \
     X(pthread_, cond_clockwait, OD_V_CLOCK)                                                        \
+    X(pthread_, barrier_wait, OD_V_BASE)                                                           \
+    X(pthread_, spin_lock, OD_V_BASE)                                                              \
+    X(pthread_, spin_trylock, OD_V_BASE)                                                           \
+    X(pthread_, spin_unlock, OD_V_BASE)                                                            \
     X(pthread_, cancel, OD_V_BASE)                                                                 \
     X(pthread_, getcpuclockid, OD_V_BASE)                                                          \
     X(pthread_, self, OD_V_BASE)                                                                   \
@@ -70,6 +75,13 @@ static inline void *od_glibc_function(enum od_glibc_function function)
     return od_likely(address) ? address : od_glibc_resolve_late(function);
 }
 
-void *od_glibc_forward(enum od_glibc_function function);
+void od_count_forwarded(void);
+
+static inline void *od_glibc_forward(enum od_glibc_function function)
+{
+    if (od_unlikely(od_interest()))
+        od_count_forwarded();
+    return od_glibc_function(function);
+}
 
 #endif

@@ -7,6 +7,7 @@
 
 #include "core/cond/wait_set.h"
 #include "core/mutex/lock_word.h"
+#include "shim/family.h"
 
 _Static_assert(sizeof(struct od_mutex) <= sizeof(pthread_mutex_t), "the mutex fits");
 _Static_assert(offsetof(struct od_mutex, owner) == offsetof(pthread_mutex_t, __data.__owner) &&
@@ -24,16 +25,16 @@ static inline struct od_mutex *od_as_mutex(pthread_mutex_t *mutex)
     return (struct od_mutex *)mutex;
 }
 
-/* One of the four PTHREAD_MUTEX_*_NP types if the mutex is the core's, and larger if not. */
+/* One of the four PTHREAD_MUTEX_*_NP types, or larger for a mutex that only glibc can run. */
 static inline unsigned od_kind(pthread_mutex_t *mutex)
 {
     int kind = atomic_load_explicit(&od_as_mutex(mutex)->kind, memory_order_relaxed);
     return (unsigned)(kind & ~OD_ELISION_BITS);
 }
 
-static inline bool od_kind_is_core(unsigned kind)
+static inline bool od_mutex_is_core(pthread_mutex_t *mutex)
 {
-    return kind <= PTHREAD_MUTEX_ADAPTIVE_NP;
+    return od_kind(mutex) <= PTHREAD_MUTEX_ADAPTIVE_NP && od_replaces(OD_FAMILY_MUTEX);
 }
 
 /* A core mutex that does not care who unlocks it. */
@@ -53,7 +54,8 @@ _Static_assert(sizeof(struct od_cond) <= 28, "the core leaves both words zero");
 static inline bool od_cond_is_core(pthread_cond_t *cond)
 {
     _Atomic uint32_t *words = (_Atomic uint32_t *)cond;
-    return !(atomic_load_explicit(&words[OD_COND_FLAGS_NEW], memory_order_relaxed) |
+    return od_replaces(OD_FAMILY_COND) &&
+           !(atomic_load_explicit(&words[OD_COND_FLAGS_NEW], memory_order_relaxed) |
              atomic_load_explicit(&words[OD_COND_FLAGS_OLD], memory_order_relaxed));
 }
 

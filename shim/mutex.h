@@ -6,7 +6,8 @@
 #include "shim/kind.h"
 #include "shim/owner.h"
 
-int od_shim_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes);
+int od_shim_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes, void *caller);
+int od_shim_mutex_init_c11(pthread_mutex_t *mutex, int kind, void *caller);
 void od_shim_mutex_init_kind(pthread_mutex_t *mutex, int kind);
 int od_shim_mutex_destroy(pthread_mutex_t *mutex);
 
@@ -16,13 +17,14 @@ int od_shim_timedlock(pthread_mutex_t *mutex, clockid_t clock, const struct time
 int od_shim_trylock(pthread_mutex_t *mutex, void *caller);
 int od_shim_unlock_any(pthread_mutex_t *mutex, void *caller);
 
-/* For a plain mutex, in a thread that is new or observed. */
+/* For a plain mutex, in a thread that is new or a process that is diverted. */
 int od_shim_lock_diverted(pthread_mutex_t *mutex, void *caller);
 int od_shim_unlock_diverted(pthread_mutex_t *mutex, void *caller);
 
 /* The ends of the fast paths, out of line so that those need no stack frame. */
 int od_shim_lock_contended(struct od_mutex *mutex, void *caller);
-int od_shim_lock_gated(struct od_mutex *mutex, void *caller);
+int od_shim_lock_noted(struct od_mutex *mutex, void *caller, struct od_site *site);
+int od_shim_lock_gated(struct od_mutex *mutex);
 int od_shim_unlock_fenced(struct od_mutex *mutex);
 
 static inline int od_shim_lock(pthread_mutex_t *mutex, void *caller)
@@ -36,7 +38,7 @@ static inline int od_shim_lock(pthread_mutex_t *mutex, void *caller)
     if (od_unlikely(!od_lock_at_once(core)))
         return od_shim_lock_contended(core, caller);
     if (od_unlikely(od_is_gated(core)))
-        return od_shim_lock_gated(core, caller);
+        return od_shim_lock_gated(core);
     od_set_owner(core, od_self.tid);
     return 0;
 }

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "shim/glibc.h"
+#include "shim/foreign.h"
 #include "shim/mutex.h"
 
 /* An attribute object is one int, which holds the kind and these. */
@@ -15,21 +15,37 @@ void od_shim_mutex_init_kind(pthread_mutex_t *mutex, int kind)
     atomic_store_explicit(&od_as_mutex(mutex)->kind, kind, memory_order_relaxed);
 }
 
-int od_shim_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
+static int note_creation(pthread_mutex_t *mutex, void *caller)
+{
+    struct od_tag *tag = od_is_collecting() ? od_foreign_mutex_subject(mutex).tag : NULL;
+    if (od_unlikely(tag))
+        od_note_creation(tag, caller);
+    return 0;
+}
+
+int od_shim_mutex_init_c11(pthread_mutex_t *mutex, int kind, void *caller)
+{
+    od_shim_mutex_init_kind(mutex, kind);
+    return note_creation(mutex, caller);
+}
+
+int od_shim_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes, void *caller)
 {
     uint32_t bits = 0;
     if (attributes)
         memcpy(&bits, attributes, sizeof bits);
-    if (bits & ATTRIBUTE_NEEDS_KERNEL)
-        return OD_FORWARD(mutex_init)(mutex, attributes);
-    od_shim_mutex_init_kind(mutex, (int)(bits & ~ATTRIBUTE_CEILING));
-    return 0;
+    int error = 0;
+    if ((bits & ATTRIBUTE_NEEDS_KERNEL) || !od_replaces(OD_FAMILY_MUTEX))
+        error = OD_FORWARD(mutex_init)(mutex, attributes);
+    else
+        od_shim_mutex_init_kind(mutex, (int)(bits & ~ATTRIBUTE_CEILING));
+    return error ? error : note_creation(mutex, caller);
 }
 
 /* glibc takes a destroyed mutex for one of its own, and answers EINVAL for it. */
 int od_shim_mutex_destroy(pthread_mutex_t *mutex)
 {
-    if (!od_kind_is_core(od_kind(mutex)))
+    if (!od_mutex_is_core(mutex))
         return OD_FORWARD(mutex_destroy)(mutex);
     struct od_mutex *core = od_as_mutex(mutex);
     if (od_mutex_is_held(core) || atomic_load_explicit(&core->cond_waiters, memory_order_relaxed))

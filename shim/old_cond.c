@@ -21,7 +21,7 @@ int od_old_cond_destroy(struct od_old_cond *cond)
 {
     pthread_cond_t *real = atomic_exchange(&cond->real, NULL);
     /* This version never waits for waiters, so the block is left to any that remain. */
-    if (real && od_wait_set_is_empty(od_as_cond(real)))
+    if (real && (!od_cond_is_core(real) || od_wait_set_is_empty(od_as_cond(real))))
         free(real);
     return 0;
 }

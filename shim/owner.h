@@ -5,7 +5,7 @@
 #include "core/mutex/mutex.h"
 #include "core/thread/counters.h"
 #include "shim/gate.h"
-#include "shim/observer.h"
+#include "shim/notes.h"
 
 #if __has_include(<sys/single_threaded.h>)
 #include <sys/single_threaded.h>
@@ -29,33 +29,27 @@ static inline void od_set_owner(struct od_mutex *mutex, int32_t owner)
     atomic_store_explicit(&mutex->owner, owner, memory_order_relaxed);
 }
 
-/* Follows every acquisition that is not on the fast path. */
-static inline void od_own(struct od_mutex *mutex, void *caller)
+/* Follows every acquisition that is not on the fast path. The site may be NULL. */
+static inline void od_own(struct od_mutex *mutex, struct od_site *site)
 {
     if (od_unlikely(od_is_gated(mutex)))
         od_gate_pass(mutex);
     od_set_owner(mutex, od_self.tid);
     mutex->depth = 1;
-    if (od_likely(!od_is_collecting()))
-        return;
-    od_count(OD_ACQUIRES);
-    const struct od_observer *observer = od_observer();
-    if (!observer)
-        return;
-    od_held_add((uint32_t)od_self.tid, mutex, (uintptr_t)caller);
-    if (od_is_watched(mutex))
-        observer->acquired(mutex, caller);
+    if (od_unlikely(od_is_collecting()))
+        od_count(OD_ACQUIRES);
+    od_note_acquisition(site, od_mutex_subject(mutex));
 }
 
 /* Releases the last level, and leaves next_owner in the owner's place. */
 static inline void od_disown(struct od_mutex *mutex, int32_t next_owner, void *caller)
 {
-    const struct od_observer *observer = od_observer();
-    uint64_t ticket = observer ? od_observe_release(observer, mutex) : 0;
+    struct od_release release;
+    bool noted = od_note_releasing(&release, od_mutex_subject(mutex));
     od_set_owner(mutex, next_owner);
     od_mutex_unlock(mutex);
-    if (ticket)
-        observer->released(ticket, caller);
+    if (od_unlikely(noted))
+        od_note_released(&release, caller);
 }
 
 #endif

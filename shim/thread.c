@@ -26,6 +26,8 @@ static void thread_exits(void *unused)
     od_shim_enter();
     od_self.keeps = false;
     atomic_signal_fence(memory_order_seq_cst);
+    if (od_holds)
+        od_the_observer()->thread_exits();
     od_event_drop_spares();
     od_counters_release();
 }

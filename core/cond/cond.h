@@ -14,7 +14,7 @@ struct od_wait {
     const struct od_deadline *deadline;
     void *note; /* For the signaller's listener, which is not told of a NULL one. */
     struct od_event *event;
-    bool contended; /* Set by the end: the mutex had to be waited for. */
+    bool contended; /* Set by the end: retaking the mutex counted as a contended acquisition. */
 };
 
 /* Joins the wait set, and then releases the mutex. */

@@ -141,7 +141,8 @@ bool od_mutex_relock(struct od_mutex *mutex, struct od_event *event)
 {
     if (od_event_state(event) != OD_NOTIFIED) {
         struct od_waiter waiter = {.mutex = mutex, .event = event, .has_slept = true};
-        return queue_for(&waiter, od_waiter_wait(&waiter));
+        queue_for(&waiter, od_waiter_wait(&waiter));
+        return false;
     }
     od_event_give(event);
     return !od_mutex_lock_fast(mutex) && od_mutex_lock_slow(mutex, NULL);

@@ -11,7 +11,7 @@ bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadli
 
 /*
  * Takes the mutex for a condvar waiter whose event is NOTIFIED, or has been morphed, and gives
- * the event back. True if it had to wait.
+ * the event back. True if that counted as a contended acquisition, which a queued one never does.
  */
 bool od_mutex_relock(struct od_mutex *mutex, struct od_event *event);
 

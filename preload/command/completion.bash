@@ -14,6 +14,7 @@ _ondeck_offer_files() {
 _ondeck_value() {
   local words
   case $1:$2 in
+  *:--replace) words='all none mutex cond' ;;
   *:--queue) words='lifo fifo newest append prepend' ;;
   *:--spin | *:--fairness) words=off ;;
   compare:--sweep) words='queue spin fairness' ;;

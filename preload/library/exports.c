@@ -3,7 +3,7 @@
 #include "shim/c11.h"
 #include "shim/cancel.h"
 #include "shim/cond.h"
-#include "shim/glibc.h"
+#include "shim/foreign.h"
 #include "shim/mutex.h"
 #include "shim/old_cond.h"
 
@@ -63,7 +63,7 @@ static struct od_route route_mutex_unlock = {.from_libc = unlock_from_libc};
 
 ENTRY(int, mutex_init, pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
 {
-    return od_shim_mutex_init(mutex, attributes);
+    return od_shim_mutex_init(mutex, attributes, CALLER);
 }
 
 ENTRY(int, mutex_destroy, pthread_mutex_t *mutex)
@@ -110,7 +110,7 @@ ENTRY(int, mutex_setprioceiling, pthread_mutex_t *mutex, int ceiling, int *old_c
 }
 
 TIME_ENTRY(cond_init, (pthread_cond_t * cond, const pthread_condattr_t *attributes),
-           (cond, attributes), od_shim_cond_init(cond, attributes))
+           (cond, attributes), od_shim_cond_init(cond, attributes, CALLER))
 
 TIME_ENTRY(cond_destroy, (pthread_cond_t * cond), (cond), od_shim_cond_destroy(cond))
 
@@ -139,6 +139,27 @@ TIME_ENTRY(cond_clockwait,
            (cond, mutex, clock, time),
            od_clock_is_valid(clock) ? od_shim_cond_wait(cond, mutex, clock, time, CALLER) : EINVAL)
 
+/* glibc always runs these. They are here for the recorder. */
+ENTRY(int, barrier_wait, pthread_barrier_t *barrier)
+{
+    return od_barrier_wait(barrier, CALLER);
+}
+
+ENTRY(int, spin_lock, pthread_spinlock_t *lock)
+{
+    return od_spin_lock(lock, CALLER);
+}
+
+ENTRY(int, spin_trylock, pthread_spinlock_t *lock)
+{
+    return od_spin_trylock(lock, CALLER);
+}
+
+ENTRY(int, spin_unlock, pthread_spinlock_t *lock)
+{
+    return od_spin_unlock(lock, CALLER);
+}
+
 ENTRY(int, cancel, pthread_t thread)
 {
     return od_shim_cancel(thread);
@@ -146,8 +167,7 @@ ENTRY(int, cancel, pthread_t thread)
 
 ENTRY(int, mtx_init, pthread_mutex_t *mutex, int type)
 {
-    od_shim_mutex_init_kind(mutex, od_c11_kind(type));
-    return thrd_success;
+    return od_c11_result(od_shim_mutex_init_c11(mutex, od_c11_kind(type), CALLER));
 }
 
 ENTRY(int, mtx_lock, pthread_mutex_t *mutex)
@@ -170,7 +190,7 @@ ENTRY(int, mtx_unlock, pthread_mutex_t *mutex)
 
 ENTRY(int, cnd_init, pthread_cond_t *cond)
 {
-    return od_c11_result(od_shim_cond_init(cond, NULL));
+    return od_c11_result(od_shim_cond_init(cond, NULL, CALLER));
 }
 
 ENTRY(int, cnd_destroy, pthread_cond_t *cond)

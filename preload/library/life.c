@@ -10,6 +10,7 @@
 #include "preload/library/message.h"
 #include "preload/library/takeover.h"
 #include "preload/recorder/recorder.h"
+#include "shim/family.h"
 #include "shim/observer.h"
 #include "shim/thread.h"
 
@@ -27,21 +28,46 @@ static bool has_one_processor(void)
     return count == 1;
 }
 
+/* As a rule they were chosen during relocation, and this finds nothing to do. */
+static void settle_families(void)
+{
+    if ((options.families ^ od_families_left) == OD_ALL_FAMILIES)
+        return;
+    if (od_process_stamp() == 0)
+        od_replace_only(options.families);
+    else
+        od_say("ignoring " OD_FAMILIES_VARIABLE ": locks were in use before it could be read");
+}
+
+static void start_recorder(void)
+{
+    struct od_recorder_plan plan = {
+        .from_ns = options.window.from_ns, .until_ns = options.window.until_ns, .warn = od_say};
+    if (options.record[0] || options.collect[0])
+        plan.path = options.record[0] ? options.record : options.collect;
+    plan.counters_only = !options.record[0] && options.collect[0];
+    if (plan.path || options.standby)
+        od_recorder_start(&plan);
+}
+
 __attribute__((constructor)) static void start(void)
 {
     enum od_takeover takeover = od_take_over();
     if (takeover == OD_BEHIND_A_COPY)
         return; /* That one speaks and records for the process. */
     int saved_errno = errno;
-    od_shim_watch_forks(od_recorder_forked);
 
     /* A privileged program's environment is its caller's, who must not choose what it writes. */
     od_options_from_environment(&options, getauxval(AT_SECURE) ? NULL : environ);
     options.core.one_processor = has_one_processor();
     od_config = options.core;
+    settle_families();
+    od_shim_watch_forks(od_recorder_forked);
 
-    if (options.stats)
+    if (options.stats) {
+        od_take_interest(OD_COUNTING, true);
         od_message_keep_stream();
+    }
     if (options.verbose)
         od_say("version %s loaded in %.64s (pid %d), queue %s", ONDECK_VERSION,
                program_invocation_short_name, getpid(), od_discipline_names[od_config.discipline]);
@@ -50,9 +76,7 @@ __attribute__((constructor)) static void start(void)
     if (options.verbose && takeover == OD_TAKEOVER_REFUSED)
         od_say("libc's symbols cannot be changed, so RTLD_DEEPBIND, RTLD_NEXT and libc's handle "
                "lead to glibc's locks");
-    if (options.record[0] || options.collect[0])
-        od_recorder_start(options.record[0] ? options.record : options.collect, options.record[0],
-                          od_say);
+    start_recorder();
     errno = saved_errno;
 }
 

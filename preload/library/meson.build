@@ -1,4 +1,4 @@
-option_sources = files('options.c')
+option_sources = files('options.c', '../../shim/families.c')
 environment_sources = option_sources + files('environment.c', 'message.c')
 library_sources = environment_sources + files('dlopen.c', 'exports.c', 'life.c', 'takeover.c')
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "shim/families.h"
+
 /* Not <ctype.h> or strcasecmp: the host's locale must not change what an option means. */
 static bool is_space(char c)
 {
@@ -116,6 +118,25 @@ static bool parse_path(const char *text, size_t length, void *field)
     return true;
 }
 
+static bool parse_families(const char *text, size_t length, void *field)
+{
+    return od_parse_families(text, length, field);
+}
+
+static bool parse_window(const char *text, size_t length, void *field)
+{
+    const char *comma = memchr(text, ',', length);
+    size_t first = comma ? (size_t)(comma - text) : length;
+    struct od_span span = {0};
+    if ((length && !od_parse_time(text, first, &span.from_ns)) ||
+        (comma && !(od_parse_time(comma + 1, length - first - 1, &span.until_ns) &&
+                    span.until_ns > span.from_ns)))
+        return false;
+    *(struct od_span *)field = span;
+    return true;
+}
+
+#define LISTED(identifier, name) " " name ","
 #define FIELD(name) offsetof(struct od_options, name)
 #define SWITCH_VALUES "1, on, yes, true, 0, off, no or false"
 
@@ -127,6 +148,12 @@ const struct od_option od_option_table[] = {
     {"ONDECK_FAIRNESS", "fairness", "off, or a time up to 60s with a unit: ns, us, ms or s",
      "500us", "How long an heir may lose before it is handed the mutex", false,
      FIELD(core.fairness_ns), parse_fairness},
+    {OD_FAMILIES_VARIABLE, "replace",
+     "all, none, or some of" OD_FAMILIES(LISTED) " joined by commas", "all",
+     "The families of objects that OnDeck runs; glibc runs the rest", false, FIELD(families),
+     parse_families},
+    {"ONDECK_STANDBY", "standby", SWITCH_VALUES, "off", "Stand by for 'ondeck record --pid'", true,
+     FIELD(standby), parse_switch},
     {"ONDECK_VERBOSE", "verbose", SWITCH_VALUES, "off", "Confirm at start that OnDeck has loaded",
      true, FIELD(verbose), parse_switch},
     {"ONDECK_STATS", "stats", SWITCH_VALUES, "off", "Print the counters at exit", true,
@@ -135,6 +162,8 @@ const struct od_option od_option_table[] = {
      "Record a contention profile at this path", false, FIELD(record), parse_path},
     {"ONDECK_COLLECT", NULL, "a path shorter than 4096 bytes", "",
      "Record only the counters at this path", false, FIELD(collect), parse_path},
+    {"ONDECK_WINDOW", NULL, "a time since boot with a unit, or two with a comma between them", "",
+     "Record only from the first time, and until the second", false, FIELD(window), parse_window},
 };
 
 const size_t od_option_count = sizeof od_option_table / sizeof *od_option_table;
@@ -142,6 +171,9 @@ const size_t od_option_count = sizeof od_option_table / sizeof *od_option_table;
 void od_options_default(struct od_options *options)
 {
     options->core = (struct od_config)OD_CONFIG_DEFAULT;
+    options->families = OD_ALL_FAMILIES;
+    options->standby = false;
+    options->window = (struct od_span){0};
     options->verbose = false;
     options->stats = false;
     options->record[0] = '\0';

@@ -8,8 +8,17 @@
 
 #include "core/thread/config.h"
 
+/* On CLOCK_MONOTONIC. Zero is no bound. */
+struct od_span {
+    uint64_t from_ns;
+    uint64_t until_ns;
+};
+
 struct od_options {
     struct od_config core;
+    unsigned families; /* One bit for each that OnDeck runs. */
+    bool standby;
+    struct od_span window;
     bool verbose;
     bool stats;
     char record[PATH_MAX];  /* Empty when off. */

@@ -42,6 +42,15 @@ SYMBOL(old_cond_wait, pthread_cond_wait, COMPAT, OD_V_BASE)
 SYMBOL(old_cond_timedwait, pthread_cond_timedwait, COMPAT, OD_V_BASE)
 #endif
 
+SYMBOL(barrier_wait, pthread_barrier_wait, COMPAT, OD_V_BASE)
+SYMBOL(barrier_wait, pthread_barrier_wait, DEFAULT, OD_V_MERGED)
+SYMBOL(spin_lock, pthread_spin_lock, COMPAT, OD_V_BASE)
+SYMBOL(spin_lock, pthread_spin_lock, DEFAULT, OD_V_MERGED)
+SYMBOL(spin_trylock, pthread_spin_trylock, COMPAT, OD_V_BASE)
+SYMBOL(spin_trylock, pthread_spin_trylock, DEFAULT, OD_V_MERGED)
+SYMBOL(spin_unlock, pthread_spin_unlock, COMPAT, OD_V_BASE)
+SYMBOL(spin_unlock, pthread_spin_unlock, DEFAULT, OD_V_MERGED)
+
 SYMBOL(cancel, pthread_cancel, COMPAT, OD_V_BASE)
 SYMBOL(cancel, pthread_cancel, DEFAULT, OD_V_MERGED)
 

@@ -7,10 +7,14 @@
 #include "core/platform/clock.h"
 #include "core/platform/syscall.h"
 #include "preload/library/exports.h"
+#include "shim/family.h"
 #include "shim/glibc.h"
 #include "shim/module.h"
 
 #define OWN_SONAME "libondeck.so"
+
+/* Weak, so that the library need not name the loader as a dependency. */
+extern __attribute__((weak)) void *__libc_stack_end;
 
 static enum od_takeover outcome;
 
@@ -85,6 +89,29 @@ static void admit_clock_wrapper(const struct link_map *module)
             atomic_store(&e->route->wrapper, od_symbol_address(&symbols, e->name, e->version));
 }
 
+/* libc has yet to set environ, but the loader knows where the kernel put the count of arguments. */
+static char *const *first_environment(void)
+{
+    const uintptr_t *count = &__libc_stack_end ? __libc_stack_end : NULL;
+    return count ? (char *const *)(count + 1 + *count + 1) : NULL;
+}
+
+static void choose_families(char *const *environment)
+{
+    unsigned families = OD_ALL_FAMILIES;
+    for (; environment && *environment; environment++) {
+        const char *name = OD_FAMILIES_VARIABLE "=", *value = *environment;
+        while (*name && *name == *value)
+            name++, value++;
+        const volatile char *end = value; /* Or the compiler would call strlen. */
+        while (!*name && *end)
+            end++;
+        if (!*name)
+            od_parse_families(value, (size_t)(end - value), &families);
+    }
+    od_replace_only(families);
+}
+
 static enum od_takeover take_over(const struct link_map *own)
 {
     od_glibc_resolve(own);
@@ -128,6 +155,8 @@ __attribute__((used)) static __typeof__(&finish) while_relocating(void)
     const struct link_map *own = od_own_module();
     if (own)
         outcome = take_over(own);
+    if (own && !OD_GLIBC(getauxval)(AT_SECURE))
+        choose_families(first_environment());
     return finish;
 }
 

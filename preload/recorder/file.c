@@ -11,29 +11,18 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/shm.h>
 #include <sys/stat.h>
 
+#include "preload/recorder/failure.h"
 #include "preload/recorder/identity.h"
 #include "preload/recorder/system.h"
-
-#define TABLE(member)                                                                              \
-    {                                                                                              \
-        .offset = offsetof(struct od_file, member), .entry_size = sizeof od_file->member[0],       \
-        .capacity = sizeof od_file->member / sizeof od_file->member[0]                             \
-    }
-
-static const struct od_rec_table layout[OD_REC_TABLE_COUNT] = {
-    [OD_REC_MODULES] = TABLE(modules), [OD_REC_LOCKS] = TABLE(locks),
-    [OD_REC_STACKS] = TABLE(stacks),   [OD_REC_FRAMES] = TABLE(frames),
-    [OD_REC_CHARGES] = TABLE(charges), [OD_REC_WAITS] = TABLE(waits),
-};
 
 enum {
     MAX_FILES_PER_PID = 10000,
     DROPS_PER_RETRY = 256 /* A full disk is slow to say so. */
 };
 
-struct od_file *od_file;
 static char directory[PATH_MAX];
 static _Atomic uint32_t drops_until_retry;
 
@@ -58,56 +47,28 @@ const char *od_file_locate(const char *path)
     return directory;
 }
 
-/* strerror may allocate and lock. */
-static const char *describe(int error)
-{
-    switch (error) {
-    case EACCES:
-    case EPERM:
-        return "permission denied";
-    case ENOENT:
-        return "its parent directory does not exist";
-    case ENOTDIR:
-    case ELOOP:
-        return "it is not a directory, or is a symbolic link";
-    case ENOSPC:
-    case EDQUOT:
-        return "the disk is full";
-    case EROFS:
-        return "the file system is read-only";
-    case EMFILE:
-    case ENFILE:
-        return "too many files are open";
-    case EFBIG:
-        return "the limit on file size is too low";
-    case ENOMEM:
-        return "there is no memory to map a file";
-    default:
-        return "a file cannot be created and mapped there";
-    }
-}
-
 /* Adds zero to a word of each page, atomically, as other threads may be using it. */
-static bool back(size_t offset, size_t size)
+static bool back(char *start, size_t size)
 {
     uint32_t unused = 0;
-    for (size_t page = offset / OD_PAGE * OD_PAGE; page < offset + size; page += OD_PAGE)
-        if (syscall(SYS_futex, &unused, FUTEX_WAKE_OP_PRIVATE, 0, 0L, (char *)od_file + page,
+    for (size_t offset = 0; offset < size; offset += OD_PAGE)
+        if (syscall(SYS_futex, &unused, FUTEX_WAKE_OP_PRIVATE, 0, 0L, start + offset,
                     FUTEX_OP(FUTEX_OP_ADD, 0, FUTEX_OP_CMP_EQ, 0)) < 0)
             return false;
     return true;
 }
 
-static bool back_entries(const struct od_rec_table *table, uint32_t first, uint32_t count)
+static bool back_entries(enum od_rec_table_id table, uint32_t first, uint32_t count)
 {
-    size_t start = table->offset + (size_t)first * table->entry_size;
-    size_t end = start + (size_t)count * table->entry_size;
+    size_t start = (size_t)first * od_layout[table].entry_size;
+    size_t end = start + (size_t)count * od_layout[table].entry_size;
     size_t fresh = (start + OD_PAGE - 1) / OD_PAGE * OD_PAGE; /* Earlier entries backed the rest. */
     if (fresh >= end)
         return true;
     int saved_errno = errno;
     uint32_t wait = atomic_load_explicit(&drops_until_retry, memory_order_relaxed);
-    bool backed = wait == 0 && back(fresh, end - fresh);
+    bool backed = wait == 0 && od_view_reach(table, first + count) &&
+                  back((char *)od_entry(table, 0) + fresh, end - fresh);
     if (!backed)
         atomic_store_explicit(&drops_until_retry, wait ? wait - 1 : DROPS_PER_RETRY,
                               memory_order_relaxed);
@@ -117,9 +78,9 @@ static bool back_entries(const struct od_rec_table *table, uint32_t first, uint3
 
 uint32_t od_file_append(enum od_rec_table_id table, uint32_t count)
 {
-    struct od_rec_table *shared = &od_file->header.table[table];
+    struct od_rec_table *shared = &od_header->table[table];
     uint32_t first = od_file_count(table);
-    while (first <= layout[table].capacity - count && back_entries(&layout[table], first, count))
+    while (first <= od_layout[table].capacity - count && back_entries(table, first, count))
         if (atomic_compare_exchange_weak(&shared->count, &first, first + count))
             return first;
     atomic_fetch_add_explicit(&shared->dropped, 1, memory_order_relaxed);
@@ -139,6 +100,12 @@ static int create_in(int folder, char *name)
     return -1;
 }
 
+static void adopt(void *mapped, size_t size)
+{
+    syscall(SYS_madvise, mapped, size, MADV_DONTDUMP); /* A core dump has no use for it. */
+    od_views_adopt(mapped, size);
+}
+
 /* Returns an errno value. */
 static int map(int fd, size_t size)
 {
@@ -147,60 +114,84 @@ static int map(int fd, size_t size)
         return EFBIG; /* To try would raise SIGXFSZ. */
     if (syscall(SYS_ftruncate, fd, size) != 0)
         return errno;
-    void *mapped = od_sys_map(od_file, size, PROT_READ | PROT_WRITE,
-                              MAP_SHARED | (od_file ? MAP_FIXED : 0), fd);
+    char *mapped = od_sys_map(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd);
     if (mapped == MAP_FAILED)
         return errno;
-    od_file = mapped;
-    /* Read-ahead would fill the page cache with holes, and a core dump has no use for the file. */
-    syscall(SYS_madvise, mapped, size, MADV_RANDOM);
-    syscall(SYS_madvise, mapped, size, MADV_DONTDUMP);
-    if (!back(0, sizeof od_file->header))
-        return ENOSPC;
-    for (int table = 0; table < OD_REC_TABLE_COUNT && layout[table].offset < size; table++)
-        if (!back(layout[table].offset, 1))
-            return ENOSPC;
-    return 0;
+    syscall(SYS_madvise, mapped, size, MADV_RANDOM); /* Read-ahead would cache the holes. */
+    bool backed = back(mapped, sizeof(struct od_rec_header));
+    for (int table = 0; backed && table < OD_REC_TABLE_COUNT; table++)
+        backed = od_layout[table].offset >= size || back(mapped + od_layout[table].offset, 1);
+    if (backed)
+        adopt(mapped, size);
+    else
+        syscall(SYS_munmap, mapped, size);
+    return backed ? 0 : ENOSPC;
 }
 
-static const char *create_and_map(size_t size)
+int od_folder_open(enum od_rec_cause *cause)
 {
     syscall(SYS_mkdirat, AT_FDCWD, directory, 0700);
-    int cause = errno;
+    int error = errno;
     int folder = od_sys_open(AT_FDCWD, directory, O_PATH | O_DIRECTORY | O_NOFOLLOW);
-    if (folder < 0)
-        return describe(errno == ENOENT ? cause : errno);
-    struct stat status;
-    const char *problem = NULL;
-    if (syscall(SYS_fstat, folder, &status) != 0 ||
-        (status.st_uid != 0 && status.st_uid != (uid_t)syscall(SYS_geteuid))) {
-        problem = "it belongs to another user";
-    } else {
-        char name[48];
-        int fd = create_in(folder, name);
-        int error = fd < 0 ? errno : map(fd, size);
-        if (fd >= 0 && error)
-            syscall(SYS_unlinkat, folder, name, 0);
-        if (fd >= 0)
-            od_sys_close(fd);
-        problem = error ? describe(error) : NULL;
+    if (folder < 0) {
+        *cause = od_cause_of(errno == ENOENT ? error : errno);
+        return -1;
     }
+    struct stat status;
+    if (syscall(SYS_fstat, folder, &status) == 0 &&
+        (status.st_uid == 0 || status.st_uid == (uid_t)syscall(SYS_geteuid)))
+        return folder;
+    *cause = OD_REC_CAUSE_OWNER;
     od_sys_close(folder);
-    return problem;
+    return -1;
+}
+
+static enum od_rec_cause create_file(size_t size)
+{
+    enum od_rec_cause cause = OD_REC_NO_FAILURE;
+    int folder = od_folder_open(&cause);
+    if (folder < 0)
+        return cause;
+    char name[48];
+    int fd = create_in(folder, name);
+    int error = fd < 0 ? errno : map(fd, size);
+    if (fd >= 0 && error)
+        syscall(SYS_unlinkat, folder, name, 0);
+    if (fd >= 0)
+        od_sys_close(fd);
+    od_sys_close(folder);
+    return error ? od_cause_of(error) : OD_REC_NO_FAILURE;
+}
+
+/*
+ * A segment that is marked for removal ends with its process, however that ends, and until then its
+ * owner can attach it. A file would be left behind, and a descriptor might be closed.
+ */
+static enum od_rec_cause create_segment(size_t size)
+{
+    long id = syscall(SYS_shmget, IPC_PRIVATE, size, IPC_CREAT | SHM_NORESERVE | 0600);
+    if (id < 0)
+        return OD_REC_CAUSE_SEGMENT;
+    void *mapped = (void *)syscall(SYS_shmat, id, NULL, 0);
+    syscall(SYS_shmctl, id, IPC_RMID, NULL);
+    if (mapped == MAP_FAILED)
+        return OD_REC_CAUSE_MEMORY;
+    adopt(mapped, size);
+    return OD_REC_NO_FAILURE;
 }
 
 static void write_header(uint32_t flags, size_t size)
 {
-    struct od_rec_header *header = &od_file->header;
+    struct od_rec_header *header = od_header;
     header->version = OD_REC_VERSION;
     header->flags = flags;
     header->file_size = size;
     header->counter_count = OD_COUNTER_COUNT;
     for (int id = 0; id < OD_REC_TABLE_COUNT; id++) {
         struct od_rec_table *table = &header->table[id];
-        table->entry_size = layout[id].entry_size;
-        table->offset = flags & OD_REC_PROFILE ? layout[id].offset : size;
-        table->capacity = flags & OD_REC_PROFILE ? layout[id].capacity : 0;
+        table->entry_size = od_layout[id].entry_size;
+        table->offset = flags & OD_REC_PROFILE ? od_layout[id].offset : size;
+        table->capacity = flags & OD_REC_PROFILE ? od_layout[id].capacity : 0;
         table->count = table->capacity ? 1 : 0;
     }
     od_identify(header);
@@ -208,15 +199,12 @@ static void write_header(uint32_t flags, size_t size)
     memcpy(header->magic, OD_REC_MAGIC, sizeof header->magic);
 }
 
-const char *od_file_create(uint32_t flags)
+enum od_rec_cause od_file_create(uint32_t flags)
 {
-    size_t size = flags & OD_REC_PROFILE ? sizeof *od_file : sizeof od_file->header;
-    const char *problem = create_and_map(size);
+    size_t size = flags & OD_REC_PROFILE ? sizeof(struct od_file) : sizeof(struct od_rec_header);
+    enum od_rec_cause cause = flags & OD_REC_STANDBY ? create_segment(size) : create_file(size);
     drops_until_retry = 0;
-    if (!problem)
+    if (cause == OD_REC_NO_FAILURE)
         write_header(flags, size);
-    else if (od_file)
-        od_sys_map(od_file, size, PROT_READ | PROT_WRITE,
-                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED, -1);
-    return problem;
+    return cause;
 }

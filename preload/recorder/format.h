@@ -13,15 +13,18 @@
 #define ONDECK_PRELOAD_RECORDER_FORMAT_H
 
 #include <stdatomic.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #include "core/thread/counter_table.h"
+#include "preload/recorder/failure_format.h"
+#include "shim/objects.h"
 
 #define OD_REC_MAGIC "ONDECKRC" /* Eight bytes, with no terminator in the file. */
 #define OD_REC_SUFFIX ".ondeck" /* Files are named PID-N.ondeck; N counts from 0 across exec. */
 
 enum {
-    OD_REC_VERSION = 1,
+    OD_REC_VERSION = 2,
     OD_REC_MAX_DEPTH = 64,
     OD_REC_BUCKETS = 40
 };
@@ -33,6 +36,7 @@ enum od_rec_table_id {
     OD_REC_FRAMES,  /* uint64_t: see od_rec_frame */
     OD_REC_CHARGES, /* struct od_rec_charge */
     OD_REC_WAITS,   /* struct od_rec_wait */
+    OD_REC_THREADS, /* struct od_rec_thread; not in version 1 */
     OD_REC_TABLE_COUNT
 };
 
@@ -48,7 +52,18 @@ struct od_rec_table {
 enum od_rec_flag {
     OD_REC_PROFILE = 1,     /* The tables are in use, and not only the counters. */
     OD_REC_CALLER_ONLY = 2, /* libunwind was missing: stacks have one frame. */
-    OD_REC_FORKED = 4       /* Begun by fork, not by exec. */
+    OD_REC_FORKED = 4,      /* Begun by fork, not by exec. */
+    OD_REC_STANDBY = 8      /* It records only in the windows that it is asked for. */
+};
+
+/* The span that the figures are of. It is asked for by setting the times and then the request. */
+struct od_rec_window {
+    _Atomic uint64_t from_ns;
+    _Atomic uint64_t until_ns; /* Zero for no end. It may move while the window is open. */
+    _Atomic uint32_t request;  /* Grows by one with each window. */
+    _Atomic uint32_t granted;  /* The request that the figures belong to. */
+    _Atomic uint32_t asker;    /* The PID of the command that is using it, or zero. */
+    uint32_t reserved;
 };
 
 struct od_rec_header {
@@ -70,9 +85,12 @@ struct od_rec_header {
     /* Waits that are in no lock's totals, as there was no room for the lock. */
     _Atomic uint64_t dropped_waits;
     _Atomic uint64_t dropped_wait_ns;
-    uint64_t reserved[5];
+    struct od_rec_window window;
+    uint64_t reserved;
     struct od_rec_table table[OD_REC_TABLE_COUNT];
-    char command[3776]; /* The arguments, joined by spaces and cut to fit. Terminated. */
+    /* The arguments, joined by spaces and cut to fit. Terminated. In version 1 it begins in the
+     * place of the last table. */
+    char command[3744];
     struct od_counter_table counters;
 };
 
@@ -111,32 +129,45 @@ struct od_rec_stack {
 };
 
 enum od_rec_lock_kind {
-    OD_REC_MUTEX = 1,
-    OD_REC_CONDVAR = 2
+#define X(identifier, ...) OD_REC_##identifier = OD_OBJECT_##identifier,
+    OD_OBJECT_KINDS(X)
+#undef X
 };
 
-/* A mutex that has been contended, or a condvar that has been waited on. */
+/* An object that has been waited for, or a mutex that a sleeping condvar waiter had released. */
 struct od_rec_lock {
-    /* The present, for mutexes. The holder is kept up only while threads wait. */
-    _Atomic uint64_t debt;       /* See od_rec_debt_ns. */
-    _Atomic uint64_t holder_pc;  /* In the process, inside the call that took the mutex; or 0. */
-    _Atomic uint32_t holder_tid; /* Zero if the mutex is free or its holder unknown. */
+    /* Zero, except in version 1. */
+    struct {
+        uint64_t debt;
+        uint64_t holder_pc;
+        uint32_t holder_tid;
+    } __attribute__((packed)) v1;
 
     _Atomic uint32_t kind; /* Published last. */
-    /* In the process. Zero for an entry that stands for all further locks of its first_stack,
-     * which is how locks are kept once the table is nearly full. */
-    uint64_t address;
-    uint32_t module;      /* That holds the address, if the lock is static. */
-    uint32_t first_stack; /* Where it was first waited for. */
-    uint64_t scratch[11]; /* The writer's own. */
+    uint64_t address;      /* In the process. Zero for an entry that many locks are folded into. */
+    uint32_t module;       /* That holds the address, if the lock is static. */
+    uint32_t first_stack;  /* Where it was first waited for. */
+
+    /* From here to `contended`, version 1 has bytes of the writer's own. */
+    uint32_t created_stack;  /* Where it was initialized, if that is known. */
+    uint32_t traits;         /* OD_TRAIT */
+    _Atomic uint64_t folded; /* About how many locks, if the address is zero. */
+
+    /* The figures: all that follows. These two are estimates, for a lock. */
+    _Atomic uint64_t acquisitions;
+    _Atomic uint64_t hold_ns;
+    /* For a condvar: from a signal until its sleeper runs, less any wait for the mutex. */
+    _Atomic uint64_t wakeups;
+    _Atomic uint64_t wakeup_ns;
+    _Atomic uint64_t max_wakeup_ns;
+    uint64_t unused[4];
 
     /* Finished waits, all of them: these are never sampled. */
     _Atomic uint64_t contended;
     _Atomic uint64_t wait_ns;
     _Atomic uint64_t max_wait_ns;
     _Atomic uint64_t timeouts;
-    _Atomic uint64_t unsampled_ns; /* Of wait_ns, what awaits the next sample of a waiter. */
-    uint64_t reserved[3];
+    uint64_t reserved[4];
     _Atomic uint64_t histogram[OD_REC_BUCKETS]; /* See od_rec_bucket. */
 };
 
@@ -147,35 +178,16 @@ static inline unsigned od_rec_bucket(uint64_t ns)
     return bucket < OD_REC_BUCKETS ? bucket : OD_REC_BUCKETS - 1;
 }
 
-/*
- * A mutex's debt is the wait that no holder has been charged with yet. It grows by itself, as fast
- * as there are waiters, so the word holds a line: the low 16 bits are the waiters, and the rest is
- * the debt at time zero, modulo 2^48, in units of 16 ns. One atomic add changes both.
- */
-static inline uint32_t od_rec_debt_waiters(uint64_t debt)
-{
-    return (uint32_t)(debt & 0xffff);
-}
-
-static inline uint64_t od_rec_debt_encode(uint64_t ns)
-{
-    return ns >> 4 << 16;
-}
-
-static inline uint64_t od_rec_debt_ns(uint64_t debt, uint64_t now_ns)
-{
-    int64_t units = (int64_t)(debt + od_rec_debt_waiters(debt) * od_rec_debt_encode(now_ns)) >> 16;
-    return units > 0 ? (uint64_t)units << 4 : 0;
-}
-
 enum od_rec_role {
-    OD_REC_WAITER = 1, /* The stack waited, on a mutex or a condvar. */
-    OD_REC_HOLDER = 2  /* The stack released a mutex that others had waited for. */
+    OD_REC_WAITER = 1,       /* The stack waited. */
+    OD_REC_HOLDER = 2,       /* The stack took a lock, and others waited while it had it. */
+    OD_REC_BRIEF_HOLDER = 3, /* The same, as a weight: these share what role 2 leaves over. */
+    OD_REC_THREAD = 4        /* A thread waited, whose id is in place of the stack's. */
 };
 
 /*
- * Wait put down to a stack, already weighted for sampling. Add up entries with the same key. The
- * waiters' charges sum to the lock's wait less unsampled_ns; the holders' are an estimate of it.
+ * Wait put down to a stack. Add up entries with the same key. Those of stacks are samples, already
+ * weighted: scale each role's to the lock's wait.
  */
 struct od_rec_charge {
     _Atomic uint32_t role; /* Published last. */
@@ -186,7 +198,10 @@ struct od_rec_charge {
     _Atomic uint64_t wait_ns;
 };
 
-/* A wait in progress, which is in no total yet. Entries are reused: free while `lock` is zero. */
+/*
+ * What a thread is doing. Entries are reused. Its wait, if `lock` is not zero, is in no total yet:
+ * it goes on, or has ended and will be added once the thread has let go of the lock.
+ */
 struct od_rec_wait {
     _Alignas(64) _Atomic uint32_t lock; /* Published last. */
     _Atomic uint32_t tid;
@@ -194,6 +209,34 @@ struct od_rec_wait {
     _Atomic uint64_t pc;    /* In the process, inside the call that waits. */
     _Atomic uint32_t stack; /* Zero if it has not been unwound: use pc. */
     _Atomic uint32_t timed; /* 1 if the wait has a deadline. */
+
+    /* The rest is not in version 1, whose entries have 64 bytes. */
+    _Atomic uint64_t until_ns; /* Zero while the wait goes on. */
+    _Atomic uint64_t address;  /* Of the lock, or of a condvar's mutex. */
+    _Atomic uint32_t thread;
+    /* After a condvar, the wait for its mutex. There is none while its start is zero. */
+    _Atomic uint32_t relock;
+    _Atomic uint64_t relock_since_ns;
+    _Atomic uint64_t relock_until_ns;
+    /* Who held the lock when the waiter last looked, and where it was taken; or zero. */
+    _Atomic uint32_t holder_tid;
+    _Atomic uint32_t holder_stack;
+    _Atomic uint64_t holder_pc;
+
+    _Alignas(64) struct od_held held[OD_MAX_HELD];
+};
+
+/* A thread that has waited; or, once there have been many, all further ones of one name. */
+struct od_rec_thread {
+    _Atomic uint32_t threads; /* How many. Published last. */
+    uint32_t tid;             /* Zero for many. */
+    char name[16];            /* Not always terminated. */
+    /* The figures: for locks, and then for everything else. */
+    _Atomic uint64_t contended;
+    _Atomic uint64_t wait_ns;
+    _Atomic uint64_t idle_waits;
+    _Atomic uint64_t idle_ns;
+    _Atomic uint64_t wakeup_ns;
 };
 
 _Static_assert(sizeof(struct od_rec_header) == 4096 + 65536, "the layout is released");
@@ -201,6 +244,8 @@ _Static_assert(sizeof(struct od_rec_module) == 1024, "the layout is released");
 _Static_assert(sizeof(struct od_rec_stack) == 8, "the layout is released");
 _Static_assert(sizeof(struct od_rec_lock) == 512, "the layout is released");
 _Static_assert(sizeof(struct od_rec_charge) == 32, "the layout is released");
-_Static_assert(sizeof(struct od_rec_wait) == 64, "the layout is released");
+_Static_assert(sizeof(struct od_rec_wait) == 256, "the layout is released");
+_Static_assert(sizeof(struct od_rec_thread) == 64, "the layout is released");
+_Static_assert(offsetof(struct od_rec_lock, contended) == 128, "the layout is released");
 
 #endif

@@ -1,127 +1,290 @@
 #include "preload/recorder/holders.h"
 
-#include "core/platform/clock.h"
-#include "preload/recorder/cpu.h"
-#include "preload/recorder/debt.h"
-#include "preload/recorder/index.h"
-#include "preload/recorder/locks.h"
-#include "preload/recorder/stack/stacks.h"
-#include "preload/recorder/system.h"
-#include "shim/held.h"
+#include <errno.h>
+#include <string.h>
 
-enum {
-    HANDOFFS_PER_SAMPLE = 2 /* Having no stack, they cost less than a release's. */
+#include "preload/recorder/clock.h"
+#include "preload/recorder/locks.h"
+#include "preload/recorder/seats.h"
+#include "preload/recorder/stack/readable.h"
+#include "preload/recorder/stack/stacks.h"
+#include "preload/recorder/window.h"
+#include "shim/notes.h"
+
+#define SAMPLE_GAP_NS (100 * OD_MICROSECOND)
+/* A thread unwinds before a hold once in this long, and a few times in a row. */
+#define UNWINDING_GAP_NS OD_MILLISECOND
+#define UNWINDING_BURST_NS (16 * UNWINDING_GAP_NS)
+/* Waiters park during a longer hold, so it is seen for certain and needs no weight. */
+#define BRIEF_NS (50 * OD_MICROSECOND)
+/* One sample that happens to be long must not become minutes. */
+#define MOST_PER_SAMPLE_NS (50 * OD_MILLISECOND)
+
+struct __attribute__((may_alias)) release {
+    struct od_site *site;
+    uint64_t key;
+    uint64_t at;
+    uint64_t hold_ns;
+    uint64_t owed_ns;
+    uint32_t acquisitions;
+    bool is_brief;
 };
 
-/* A ticket is a debt, encoded, with the lock's id in place of the waiters. */
-_Static_assert(OD_MAX_LOCKS <= 1 << 16, "an id fits");
+_Static_assert(sizeof(struct release) <= sizeof(struct od_release), "it fits");
 
-static struct od_rec_lock *lock_of(struct od_mutex *mutex)
+/* NULL for a site that a fork has left behind. */
+static struct od_hold *hold_of(struct od_seat *seat, const struct od_site *site)
 {
-    return od_lock_find(mutex, atomic_load_explicit(&mutex->tag, memory_order_acquire));
+    uintptr_t index = seat ? ((uintptr_t)site - (uintptr_t)seat->holds.sites) / sizeof *site : 0;
+    return seat && index < OD_MAX_HELD ? &seat->holder.holds[index] : NULL;
 }
 
-/* This thread's last look at the clock. */
-static OD_THREAD_LOCAL uint64_t looked_ticks, looked_ns;
-
-/* Reading the clock stalls the processor. The cycle counter can mostly rule out a sample. */
-static uint64_t debt_if_due(struct od_rec_lock *lock, uint64_t debt)
+static bool is_readable(struct od_holder *holder, uintptr_t page)
 {
-    const struct od_sampler *sampler = &od_lock_state(lock)->holders;
-    uint64_t ticks = od_ticks();
-    uint64_t passed = ticks - looked_ticks;
-    if (passed < UINT32_MAX &&
-        !od_sampler_is_due(sampler, od_rec_debt_ns(debt, looked_ns + od_ns_at_most(passed))))
-        return 0;
-    looked_ticks = ticks;
-    looked_ns = od_now();
-    return od_debt_owed(lock, looked_ns);
+    uintptr_t *known = &holder->pages[page / OD_PAGE % (sizeof holder->pages / sizeof(uintptr_t))];
+    if (*known - page > 1) {
+        int saved_errno = errno;
+        *known = page + od_page_is_readable(page);
+        errno = saved_errno;
+    }
+    return *known & 1;
 }
 
-/* Takes as much of the debt as the sampler asks for, encoded. The caller holds the mutex. */
-static uint64_t take_debt(struct od_rec_lock *lock, uint64_t debt)
+/* The stack may end with the first page. */
+static void copy_across_pages(struct od_holder *holder, struct od_site *site)
 {
-    const struct od_sampler *sampler = &od_lock_state(lock)->holders;
-    uint64_t owed = od_rec_debt_waiters(debt) ? debt_if_due(lock, debt) : od_rec_debt_ns(debt, 0);
-    uint64_t share = od_rec_debt_encode(od_sampler_share(sampler, owed));
-    if (share)
-        atomic_fetch_sub_explicit(&lock->debt, share, memory_order_relaxed);
-    return share;
+    uintptr_t sp = site->registers.sp, next = sp / OD_PAGE * OD_PAGE + OD_PAGE;
+    if (od_likely(is_readable(holder, next))) {
+        memcpy(site->words, (const void *)sp, sizeof site->words);
+        return;
+    }
+    for (size_t i = 0; i < OD_SITE_WORDS; i++)
+        site->words[i] = sp + i * sizeof sp < next ? ((const uintptr_t *)sp)[i] : 0;
 }
 
-/* Both a releaser and the next holder call this, and whichever is later finds both parts. */
-static void settle_handoff(struct od_lock_state *state)
+/* The site's copy gives only the innermost frames, so where holds are few, they get more. */
+static void unwind_early(struct od_seat *seat, struct od_site *site)
 {
-    uint64_t charge = atomic_load(&state->last_release) % OD_MAX_CHARGES;
-    if (charge && atomic_load(&state->handoff_ns))
-        atomic_fetch_add(&od_file->charges[charge].wait_ns, atomic_exchange(&state->handoff_ns, 0));
+    if (od_sampler_is_dense(&od_samplers[OD_HOLDS]) ||
+        od_sampler_is_dense(&od_samplers[OD_LOCK_WAITS]))
+        return;
+    uint64_t now = od_quick_ns(), *until = &seat->holder.unwinding_until;
+    if (od_elapsed(now, *until) > UNWINDING_BURST_NS || !OD_SEAT_ENTER(seat))
+        return;
+    *until = (*until > now ? *until : now) + UNWINDING_GAP_NS;
+    site->stack = od_stack_here(site->caller);
+    od_seat_leave(seat);
 }
 
-/* A mutex that is mostly free has most of its samples here, so they too must steer the sampler. */
-static void charge_handoff(struct od_lock_state *state, uint64_t ns, uint64_t random)
+void od_holder_approaching(struct od_site *site, bool has_credit)
 {
-    atomic_fetch_add(&state->handoff_ns, ns);
-    settle_handoff(state);
-    if (od_sampler_is_dense(&state->holders) && random % HANDOFFS_PER_SAMPLE == 0)
-        od_sampler_took(&state->holders, ns, od_now());
+    struct od_seat *seat = od_own_seat();
+    struct od_hold *hold = hold_of(seat, site);
+    if (!hold)
+        return;
+    if (!od_window.profiles) {
+        seat->holds.countdown = INT32_MAX;
+        return;
+    }
+    if (od_spans_pages(site->registers.sp))
+        copy_across_pages(&seat->holder, site);
+    if (seat->holds.countdown <= 0) {
+        hold->weight = od_pace_took(&seat->holder.pace, SAMPLE_GAP_NS, od_quick_ns());
+        seat->holds.countdown = seat->holder.pace.skipped + 1;
+        site->notes = OD_SAMPLED;
+    }
+    if (has_credit)
+        unwind_early(seat, site);
 }
 
-void od_holder_acquired(struct od_mutex *mutex, void *caller)
+static uint64_t waiters_of(const struct od_subject *lock)
 {
-    struct od_rec_lock *lock = lock_of(mutex);
+    return lock->tag ? atomic_load_explicit(&lock->tag->waiters, memory_order_relaxed) : 0;
+}
+
+void od_holder_acquired(struct od_site *site, const struct od_subject *lock)
+{
+    struct od_hold *hold = hold_of(od_own_seat(), site);
+    bool has_credit = od_has_credit(lock->tag);
+    if (!hold || !(has_credit || (site->notes & OD_SAMPLED)))
+        return;
+    hold->since = od_quick_ns();
+    if (!has_credit)
+        return;
+    site->notes |= OD_CREDITED;
+    hold->cell = od_cell_find(lock->address);
+    hold->arrivals = hold->cell ? hold->cell->arrivals : 0;
+    hold->line = waiters_of(lock) * od_line_from(hold->since);
+}
+
+bool od_holder_stalls(const void *mutex, uint64_t now)
+{
+    struct od_seat *seat = od_own_seat();
+    struct od_site *site = seat ? od_site_of(&seat->holds, mutex) : NULL;
+    if (!site)
+        return false;
+    struct od_hold *hold = hold_of(seat, site);
+    if (!(site->notes & OD_STALLS)) {
+        site->notes |= OD_STALLS;
+        hold->stalls_since = now;
+        hold->stall_line = 0;
+    }
+    hold->stall_line += od_line_from(now);
+    return true;
+}
+
+/* Spends one credit. Returns the time from which this hold is known to have lasted. */
+static uint64_t take_blame(struct release *release, const struct od_hold *hold, unsigned notes,
+                           const struct od_subject *lock)
+{
+    uint8_t credit = atomic_load_explicit(&lock->tag->credit, memory_order_acquire);
+    if (credit & OD_CREDIT)
+        atomic_store_explicit(&lock->tag->credit, (uint8_t)(credit - 1), memory_order_relaxed);
+    const struct od_cell *cell = od_cell_find(lock->address);
+    uint64_t from = release->at, line = 0, weight = 1;
+    if (notes & OD_CREDITED) {
+        from = hold->since;
+        line = hold->line + (cell ? cell->arrivals - (cell == hold->cell ? hold->arrivals : 0) : 0);
+    } else if (cell) {
+        from = od_min(cell->asked_at, release->at);
+        line = cell->asked_line + cell->arrivals;
+    }
+    if (cell && (credit & OD_CREDIT) == 1)
+        weight = cell->weight;
+    if (!(notes & OD_CREDITED) && (notes & OD_SAMPLED) && from < hold->since)
+        from = hold->since;
+    uint64_t held = od_elapsed(from, release->at);
+    release->is_brief = held < BRIEF_NS && od_sampler_is_dense(&od_samplers[OD_LOCK_WAITS]);
+    /* A cell that changed hands meanwhile could give any figure. */
+    release->owed_ns = od_min(od_line_at(line, release->at), OD_MAX_WAITS * (held + BRIEF_NS));
+    release->owed_ns *= release->is_brief ? weight : 1;
+    return from;
+}
+
+/* The one shared write of a holder, and only after a long hold: the sleeper may run at once. */
+static void tell_sleepers(const struct od_subject *lock, uint64_t from, uint64_t now)
+{
+    struct od_cell *cell = od_cell_claim(lock->address, now);
+    cell->stalled_ns += now - from;
+    cell->stalled_until = now;
+}
+
+static void note_stall(struct release *release, const struct od_hold *hold, unsigned notes,
+                       const struct od_subject *lock, uint64_t from)
+{
+    if ((notes & OD_STALLS) && hold->stalls_since < from)
+        from = hold->stalls_since;
+    if (od_elapsed(from, release->at) < OD_SHORTEST_STALL_NS)
+        return;
+    tell_sleepers(lock, from, release->at);
+    if (!(notes & OD_STALLS))
+        return;
+    uint64_t caused = od_line_at(hold->stall_line, release->at);
+    if (notes & OD_CREDITED)
+        release->owed_ns += caused;
+    else if (caused > release->owed_ns) /* A waiter that asked has counted the sleepers too. */
+        release->owed_ns = caused;
+    release->is_brief = false;
+}
+
+/* What is known is counted once, and the rest of a sample as often as it stands for. */
+static void estimate(struct release *release, const struct od_hold *hold, unsigned notes,
+                     uint64_t from)
+{
+    release->hold_ns = od_elapsed(from, release->at);
+    release->acquisitions = notes & OD_CREDITED ? 1 : 0;
+    if ((notes & (OD_SAMPLED | OD_CREDITED)) != OD_SAMPLED)
+        return;
+    uint64_t unasked = od_elapsed(hold->since, from);
+    release->acquisitions = (uint32_t)hold->weight;
+    release->hold_ns += unasked + od_min(unasked * (hold->weight - 1), MOST_PER_SAMPLE_NS);
+}
+
+/* It was taken by another thread, or before the window, or among too many others. */
+static void strike_from_taker(const struct od_subject *lock)
+{
+    struct od_seat *taker = lock->owner ? od_seat_of(*lock->owner) : NULL;
+    struct od_site *site = taker ? od_site_of(&taker->holds, lock->address) : NULL;
+    const void *expected = lock->address;
+    uint64_t shown = (uintptr_t)expected;
+    if (site && atomic_compare_exchange_strong(&site->shown->address, &shown, 0))
+        atomic_compare_exchange_strong(&site->object, &expected, NULL);
+}
+
+bool od_holder_releasing(struct od_release *room, struct od_site *site,
+                         const struct od_subject *lock)
+{
+    if (!site)
+        strike_from_taker(lock);
+    const struct od_hold *hold = site ? hold_of(od_own_seat(), site) : NULL;
+    unsigned notes = hold ? site->notes : 0;
+    bool has_credit = od_has_credit(lock->tag);
+    if (!notes && !has_credit)
+        return false;
+    struct release *release = (struct release *)room;
+    *release = (struct release){.site = hold ? site : NULL, .at = od_quick_ns()};
+    uint64_t from = release->at;
+    if (has_credit || (notes & OD_CREDITED))
+        from = take_blame(release, hold, notes, lock);
+    estimate(release, hold, notes, from);
+    if (waiters_of(lock) && ((notes & OD_STALLS) || (lock->tag->credit & OD_MORPHED)))
+        note_stall(release, hold, notes, lock, from);
+    bool fresh;
+    release->key = od_key_of(lock, &fresh);
+    return od_window.profiles &&
+           (release->hold_ns || release->acquisitions || release->owed_ns || (notes & OD_HAS_DUES));
+}
+
+static void charge(struct od_seat *seat, const struct release *release, uintptr_t caller)
+{
+    uint64_t share = od_books_sample(&seat->books, OD_HOLDS, release->owed_ns);
+    uint32_t lock = share ? od_lock_find(release->key, false) : 0;
     if (!lock)
         return;
-    uint64_t debt = atomic_load_explicit(&lock->debt, memory_order_relaxed);
-    /* Under dense contention these stores would drag the entry from core to core, so naming the
-     * holder is left to waiters, each time that they park. */
-    if (od_rec_debt_waiters(debt) && !od_sampler_is_dense(&od_lock_state(lock)->holders)) {
-        atomic_store_explicit(&lock->holder_tid, (uint32_t)od_self.tid, memory_order_relaxed);
-        atomic_store_explicit(&lock->holder_pc, (uintptr_t)caller - 1, memory_order_relaxed);
-    }
-    uint64_t share = take_debt(lock, debt);
-    if (share)
-        charge_handoff(od_lock_state(lock), od_rec_debt_ns(share, 0), od_hash(0, debt));
+    const struct od_site *site = release->site;
+    uint32_t stack = site ? site->stack : 0;
+    if (!stack)
+        stack = site ? od_stack_of_site(site, caller) : od_stack_here(caller);
+    od_lock_charge(lock, release->is_brief ? OD_REC_BRIEF_HOLDER : OD_REC_HOLDER, stack, 1, share);
+    od_sampler_took(&od_samplers[OD_HOLDS], share, od_now());
 }
 
-uint64_t od_holder_releasing(struct od_mutex *mutex)
+void od_holder_released(struct od_release *room, void *caller)
 {
-    struct od_rec_lock *lock = lock_of(mutex);
-    if (!lock)
-        return 0;
-    if (atomic_load_explicit(&lock->holder_tid, memory_order_relaxed)) {
-        atomic_store_explicit(&lock->holder_tid, 0, memory_order_relaxed);
-        atomic_store_explicit(&lock->holder_pc, 0, memory_order_relaxed);
-    }
-    uint64_t debt = atomic_load_explicit(&lock->debt, memory_order_relaxed);
-    if (!od_rec_debt_waiters(debt))
-        od_debt_rest(mutex, lock);
-    uint64_t share = take_debt(lock, debt);
-    if (share == 0)
-        return 0;
-    atomic_store_explicit(&od_lock_state(lock)->last_release, 0, memory_order_relaxed);
-    return share | od_lock_id(lock);
-}
-
-void od_holder_released(uint64_t ticket, void *caller)
-{
-    uint32_t id = od_rec_debt_waiters(ticket);
-    uint64_t ns = od_rec_debt_ns(ticket - id, 0);
-    struct od_rec_lock *lock = &od_file->locks[id];
-    struct od_lock_state *state = od_lock_state(lock);
-    uint32_t charge = od_lock_charge(lock, OD_REC_HOLDER, od_stack_here((uintptr_t)caller), 1, ns);
-    atomic_store(&state->last_release, charge);
-    settle_handoff(state);
-    od_sampler_took(&state->holders, ns, od_now());
-}
-
-void od_holder_identify(struct od_rec_lock *lock, struct od_mutex *mutex)
-{
-    uint32_t named = atomic_load_explicit(&lock->holder_tid, memory_order_relaxed);
-    int32_t owner = atomic_load_explicit(&mutex->owner, memory_order_relaxed);
-    /* If the exchange fails, a later holder has named itself. */
-    if (owner <= 0 || named == (uint32_t)owner ||
-        !atomic_compare_exchange_strong(&lock->holder_tid, &named, (uint32_t)owner))
+    const struct release *release = (const struct release *)room;
+    struct od_seat *seat = od_own_seat();
+    if (!seat || !OD_SEAT_ENTER(seat))
         return;
-    uintptr_t caller = od_held_caller((uint32_t)owner, mutex);
-    atomic_store_explicit(&lock->holder_pc, caller ? caller - 1 : 0, memory_order_relaxed);
+    struct od_books *books = &seat->books;
+    od_books_tidy(seat, release->at);
+    uint32_t epoch = od_epoch();
+    if (od_epoch_is_open(epoch)) {
+        if (books->epoch != epoch)
+            od_books_open(books, epoch);
+        if ((release->acquisitions || release->hold_ns) &&
+            (release->hold_ns >= OD_LONG_WAIT_NS ||
+             !od_books_add_holds(books, release->key, release->acquisitions, release->hold_ns)))
+            od_lock_add_holds(release->key, release->acquisitions, release->hold_ns);
+        if (release->owed_ns)
+            charge(seat, release, (uintptr_t)caller);
+    }
+    /* Those of a lock that is still held wait for its release. */
+    if (books->due_count && (!books->dues[0].site || !books->dues[0].site->object))
+        od_books_settle(seat, (uintptr_t)caller);
+    od_seat_leave(seat);
+}
+
+uint32_t od_holder_stack(int32_t tid, const void *lock)
+{
+    struct od_seat *holder = od_seat_of(tid);
+    const struct od_site *site = holder ? od_site_of(&holder->holds, lock) : NULL;
+    if (!site)
+        return 0;
+    /* The holder may let go and take another at any moment, so the copy is checked. */
+    struct od_site copy;
+    memcpy(&copy, site, sizeof copy);
+    atomic_thread_fence(memory_order_acquire);
+    if (site->object != lock || site->caller != copy.caller)
+        return 0;
+    return copy.stack ? copy.stack : od_stack_of_site(&copy, 0);
 }

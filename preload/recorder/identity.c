@@ -39,7 +39,7 @@ static uint64_t start_ticks(void)
     return ticks;
 }
 
-static void read_command(char *command, size_t size)
+void od_read_command(char *command, size_t size)
 {
     size_t length = read_file("/proc/self/cmdline", command, size);
     if (length == 0)
@@ -61,5 +61,5 @@ void od_identify(struct od_rec_header *header)
     header->pid = (uint32_t)syscall(SYS_getpid);
     header->parent_pid = (uint32_t)syscall(SYS_getppid);
     header->start_ticks = start_ticks();
-    read_command(header->command, sizeof header->command);
+    od_read_command(header->command, sizeof header->command);
 }

@@ -7,4 +7,7 @@
 /* Fills a zeroed header. Async-signal-safe. */
 void od_identify(struct od_rec_header *header);
 
+/* Into a zeroed buffer: the arguments, joined by spaces. */
+void od_read_command(char *command, size_t size);
+
 #endif

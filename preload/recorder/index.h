@@ -13,11 +13,14 @@ enum od_index_sort {
     OD_INDEX_MODULE = 1,
     OD_INDEX_RECIPE,
     OD_INDEX_STACK,
-    OD_INDEX_SITE,
+    OD_INDEX_LOCK,
+    OD_INDEX_ADDRESS,
+    OD_INDEX_CLASS,
+    OD_INDEX_THREAD,
     OD_INDEX_CHARGE
 };
 
-static inline uint64_t od_hash(uint64_t hash, uint64_t value)
+static inline uint64_t od_mix(uint64_t hash, uint64_t value)
 {
     hash = (hash * UINT64_C(0x9e3779b97f4a7c15) + value) * UINT64_C(0xd6e8feb86659fd93);
     return hash ^ hash >> 32;
@@ -26,9 +29,10 @@ static inline uint64_t od_hash(uint64_t hash, uint64_t value)
 /* Zero if there is none. */
 uint32_t od_index_find(uint64_t hash);
 
+/* Without memory it adds nothing. */
 void od_index_add(uint64_t hash, uint32_t id);
 
-/* Makes the map, empty. False if there is no memory for it. */
-bool od_index_reset(void);
+/* For a forked child, whose entries have new ids. */
+void od_index_forget(void);
 
 #endif

@@ -1,50 +1,30 @@
-/* The recording's tables of locks and charges. A lock finds its entry by the tag in its bytes. */
+/* The recording's tables of locks and charges. A lock's key is described in origins.h. */
 #ifndef ONDECK_PRELOAD_RECORDER_LOCKS_H
 #define ONDECK_PRELOAD_RECORDER_LOCKS_H
 
 #include "preload/recorder/file.h"
-#include "preload/recorder/sampler.h"
 #include "shim/observer.h"
 
-/* What the writer keeps in an entry's `scratch`. A watched holder reads the first two words. */
-struct __attribute__((may_alias)) od_lock_state {
-    _Atomic uint64_t sample_until; /* See debt.h. Zero if no spinner is sampled. */
-    struct od_sampler holders;
-    _Atomic uint64_t last_release; /* The charge of the last sampled release; 0 while it unwinds. */
-    _Atomic uint64_t handoff_ns;   /* Wait that last_release has yet to be charged with. */
-    struct od_sampler waiters;
-};
-
-/* A tag is an id, OD_TAG_WATCHED, and this bit if the entry stands for many locks. */
-#define OD_TAG_SHARED (UINT32_C(1) << 31)
-
-static inline struct od_lock_state *od_lock_state(struct od_rec_lock *lock)
+static inline struct od_rec_lock *od_lock_at(uint32_t id)
 {
-    _Static_assert(sizeof(struct od_lock_state) <= sizeof lock->scratch, "it fits");
-    return (struct od_lock_state *)lock->scratch;
+    return od_entry(OD_REC_LOCKS, id);
 }
 
-static inline uint32_t od_lock_id(const struct od_rec_lock *lock)
-{
-    return (uint32_t)(lock - od_file->locks);
-}
+/* The id of the lock's entry; zero if it has none yet. `fresh` is from od_key_of. */
+uint32_t od_lock_find(uint64_t key, bool fresh);
 
-/* NULL if it has none. A tag that came by memcpy, or from a parent process, does not count. */
-static inline struct od_rec_lock *od_lock_find(const void *object, uint32_t tag)
-{
-    uint32_t id = tag & ~(OD_TAG_SHARED | OD_TAG_WATCHED);
-    if (id == 0 || id >= od_file_count(OD_REC_LOCKS))
-        return NULL;
-    struct od_rec_lock *lock = &od_file->locks[id];
-    return lock->address == (tag & OD_TAG_SHARED ? 0 : (uintptr_t)object) ? lock : NULL;
-}
+/* Gives it an entry of its own, or folds it into its class's. Zero if there is no room. */
+uint32_t od_lock_add(uint64_t key, const struct od_subject *subject, uint32_t first_stack);
 
-/* Gives the object an entry, unless another thread just has. NULL if there is no room. */
-struct od_rec_lock *od_lock_add(const void *object, _Atomic uint32_t *tag,
-                                enum od_rec_lock_kind kind, uint32_t first_stack);
+/* Adds to its figures; or, as it may yet be contended, keeps them for a while. */
+void od_lock_add_holds(uint64_t key, uint64_t acquisitions, uint64_t hold_ns);
 
-/* Returns the charge's id; zero if there is no room. */
-uint32_t od_lock_charge(struct od_rec_lock *lock, enum od_rec_role role, uint32_t stack,
-                        uint64_t count, uint64_t wait_ns);
+void od_lock_charge(uint32_t lock, enum od_rec_role role, uint32_t stack, uint64_t count,
+                    uint64_t wait_ns);
+
+/* For a new window. */
+void od_locks_clear_figures(void);
+
+void od_locks_forked(void);
 
 #endif

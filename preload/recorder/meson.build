@@ -1,6 +1,8 @@
-recorder_sources = files('debt.c', 'file.c', 'holders.c', 'identity.c', 'index.c', 'locks.c',
-                         'recorder.c', 'sampler.c', 'slots.c', 'waiters.c', 'stack/loader.c',
-                         'stack/modules.c', 'stack/seclusion.c', 'stack/stacks.c', 'stack/unwind.c')
+recorder_sources = files('clock.c', 'failure.c', 'file.c', 'holders.c', 'identity.c', 'index.c',
+                         'ledger.c', 'locks.c', 'memory.c', 'origins.c', 'recorder.c', 'sampler.c',
+                         'seats.c', 'signalled.c', 'tally.c', 'threads.c', 'views.c', 'waiters.c',
+                         'window.c', 'stack/loader.c', 'stack/modules.c', 'stack/seclusion.c',
+                         'stack/stacks.c', 'stack/unwind.c')
 recorder_c_args = []
 
 # Only its header is needed here: it is loaded when recording starts. LLVM's header has the same

@@ -4,31 +4,62 @@
 #include <limits.h>
 #include <string.h>
 
-#include "core/thread/counters.h"
 #include "core/thread/park.h"
-#include "preload/recorder/file.h"
-#include "preload/recorder/holders.h"
-#include "preload/recorder/index.h"
+#include "preload/recorder/clock.h"
+#include "preload/recorder/failure.h"
+#include "preload/recorder/locks.h"
+#include "preload/recorder/seats.h"
+#include "preload/recorder/signalled.h"
 #include "preload/recorder/stack/modules.h"
 #include "preload/recorder/stack/stacks.h"
 #include "preload/recorder/system.h"
-#include "preload/recorder/waiters.h"
+#include "preload/recorder/window.h"
 
-static const struct od_observer observer = {.blocked = od_waiter_blocked,
-                                            .unblocked = od_waiter_unblocked,
+static struct od_recorder_plan plan;
+static const char *directory;
+static uint32_t flags;
+static bool started, recording;
+
+/* A thread whose exit is not being watched would never give its seat back. */
+static void enrol(void)
+{
+    if (od_self.keeps)
+        od_seat_take();
+}
+
+static void created(struct od_tag *tag, void *caller)
+{
+    if (!od_own_seat())
+        enrol();
+    struct od_seat *seat = od_own_seat();
+    if (seat && od_window.profiles && OD_SEAT_ENTER(seat)) {
+        od_origin_mark(tag, (uintptr_t)caller, seat->memos);
+        od_seat_leave(seat);
+    }
+}
+
+static void thread_exits(void)
+{
+    struct od_seat *seat = od_own_seat();
+    seat->busy = UINTPTR_MAX;
+    od_books_close(seat);
+    od_seat_give(seat);
+}
+
+static const struct od_observer observer = {.enrol = enrol,
+                                            .created = created,
+                                            .approaching = od_holder_approaching,
                                             .acquired = od_holder_acquired,
                                             .releasing = od_holder_releasing,
                                             .released = od_holder_released,
-                                            .waiting = od_waiter_waiting,
-                                            .resting = od_waiter_resting,
-                                            .notified = od_waiter_notified,
-                                            .woke = od_waiter_woke,
-                                            .waited = od_waiter_waited};
-
-static od_warn_fn *warn;
-static const char *directory;
-static uint32_t flags;
-static bool recording;
+                                            .blocked = od_waiter_blocked,
+                                            .unblocked = od_waiter_unblocked,
+                                            .waiting = od_signalled_waiting,
+                                            .resting = od_signalled_resting,
+                                            .notified = od_signalled_notified,
+                                            .woke = od_signalled_woke,
+                                            .waited = od_signalled_waited,
+                                            .thread_exits = thread_exits};
 
 /* So that a program which is started after a chdir records in the same place. setenv allocates, and
  * a shell has one of its own. */
@@ -41,61 +72,80 @@ static void pass_on_directory(const char *name)
             *entry = assignment;
 }
 
-/* NULL, or why the process goes unrecorded. */
-static const char *begin_file(void)
+static void begin_recording(const char *who)
 {
-    bool profile = flags & OD_REC_PROFILE;
-    const char *problem = od_file_create(flags);
-    if (!problem && profile && !od_index_reset())
-        problem = "there is no memory";
-    recording = !problem;
-    if (recording)
-        od_counters_attach(&od_file->header.counters);
+    enum od_rec_cause cause = od_file_create(flags);
+    recording = cause == OD_REC_NO_FAILURE;
     od_park_report_pulse(recording ? od_waiter_pulse : NULL);
-    if (recording && profile)
+    if (recording && (flags & OD_REC_PROFILE))
         od_modules_begin();
-    if (recording || od_observer())
-        od_collect(recording && profile ? &observer : NULL);
-    return problem;
-}
-
-void od_recorder_start(const char *path, bool profile, od_warn_fn *on_trouble)
-{
-    warn = on_trouble;
-    directory = od_file_locate(path);
+    if (recording)
+        return;
     if (!directory) {
-        warn("cannot record in %.200s: its full path is too long or unknown", path);
+        plan.warn("cannot keep %sin standby: %s", *who ? who : "this process ",
+                  od_rec_cause_meaning(cause));
         return;
     }
-    if (path[0] != '/')
-        pass_on_directory(profile ? "ONDECK_RECORD=" : "ONDECK_COLLECT=");
-    const char *no_stacks = profile ? od_stacks_start() : NULL;
-    flags = (profile ? OD_REC_PROFILE : 0U) | (no_stacks ? OD_REC_CALLER_ONLY : 0U);
-    const char *problem = begin_file();
-    if (problem)
-        warn("cannot record in %.200s: %s", directory, problem);
-    else if (no_stacks)
-        warn("stacks will show the caller only: %s", no_stacks);
+    plan.warn("cannot record %sin %.200s: %s", who, directory, od_rec_cause_meaning(cause));
+    od_failure_report(directory, cause);
 }
 
+void od_recorder_start(const struct od_recorder_plan *wanted)
+{
+    plan = *wanted;
+    if (plan.path && plan.until_ns && od_now() >= plan.until_ns)
+        return;
+    if (plan.path && !(directory = od_file_locate(plan.path))) {
+        plan.warn("cannot record in %.200s: its full path is too long or unknown", plan.path);
+        return;
+    }
+    if (plan.path && plan.path[0] != '/')
+        pass_on_directory(plan.counters_only ? "ONDECK_COLLECT=" : "ONDECK_RECORD=");
+    od_calibration_begin();
+    const char *no_stacks = plan.counters_only ? NULL : od_stacks_start();
+    flags = (plan.counters_only ? 0U : OD_REC_PROFILE) | (no_stacks ? OD_REC_CALLER_ONLY : 0U) |
+            (plan.path ? 0U : OD_REC_STANDBY);
+    started = true;
+    begin_recording("");
+    od_calibration_end();
+    od_install_observer(&observer);
+    if (recording)
+        od_window_begin(flags, plan.from_ns, plan.until_ns);
+    if (recording && no_stacks)
+        plan.warn("stacks will show the caller only: %s", no_stacks);
+}
+
+/* A child of a process that could not record tries again, so that it is at least named. */
 void od_recorder_forked(void)
 {
-    if (!recording)
+    if (!started)
         return;
     int saved_errno = errno;
-    flags |= OD_REC_FORKED;
+    od_window_abandon();
+    od_seats_forked();
+    od_index_forget();
+    od_ledger_forget();
+    od_locks_forked();
+    od_origins_forked();
     od_stacks_forked();
-    const char *problem = begin_file();
-    if (problem)
-        warn("cannot record a forked process in %.200s: %s", directory, problem);
+    memset(od_samplers, 0, sizeof od_samplers);
+    if (recording)
+        od_views_retire();
+    flags |= OD_REC_FORKED;
+    recording = false;
+    if (!directory || !plan.until_ns || od_now() < plan.until_ns)
+        begin_recording("a forked process ");
+    if (recording)
+        od_window_begin(flags, plan.from_ns, plan.until_ns);
     errno = saved_errno;
 }
 
 /* A child that shares this memory, or has yet to notice that it is one, must not speak for it. */
 __attribute__((destructor)) static void note_exit(void)
 {
-    if (recording && od_file->header.pid == (uint32_t)syscall(SYS_getpid)) {
-        atomic_store(&od_file->header.alive_ns, od_now());
-        atomic_store(&od_file->header.exited, 1);
+    if (recording && od_header->pid == (uint32_t)syscall(SYS_getpid)) {
+        od_books_close_all();
+        atomic_store(&od_header->alive_ns, od_now());
+        atomic_store(&od_header->exited, 1);
     }
 }

@@ -3,14 +3,21 @@
 #define ONDECK_PRELOAD_RECORDER_RECORDER_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 /* Must be async-signal-safe. */
 typedef __attribute__((format(printf, 1, 2))) void od_warn_fn(const char *format, ...);
 
-/* Begins this process's file in the directory `path`: counters alone, unless `profile`. */
-void od_recorder_start(const char *path, bool profile, od_warn_fn *on_trouble);
+struct od_recorder_plan {
+    const char *path; /* The directory for this process's file; NULL for standby. */
+    bool counters_only;
+    uint64_t from_ns, until_ns; /* With a path: the span to record. Zero is no bound. */
+    od_warn_fn *warn;
+};
 
-/* Gives a forked child a file of its own. Async-signal-safe. Does nothing unless started. */
+void od_recorder_start(const struct od_recorder_plan *plan);
+
+/* Gives a forked child a recording of its own. Async-signal-safe. Does nothing unless started. */
 void od_recorder_forked(void);
 
 #endif

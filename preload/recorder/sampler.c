@@ -14,7 +14,7 @@ enum {
 static void set_quantum(struct od_sampler *sampler, uint64_t quantum, uint64_t now)
 {
     uint64_t low_bits = UINT64_MAX >> __builtin_clzll(quantum | 1) >> STEADY_BITS;
-    atomic_store(&sampler->quantum_ns, quantum ^ (od_hash(quantum, now) & low_bits));
+    atomic_store(&sampler->quantum_ns, quantum ^ (od_mix(quantum, now) & low_bits));
 }
 
 void od_sampler_took(struct od_sampler *sampler, uint64_t charged_ns, uint64_t now)
@@ -36,4 +36,11 @@ void od_sampler_took(struct od_sampler *sampler, uint64_t charged_ns, uint64_t n
     atomic_store(&sampler->window_start_ns, now);
     atomic_store(&sampler->window_samples, 0);
     atomic_store(&sampler->window_charged_ns, 0);
+}
+
+void od_sampler_review(struct od_sampler *sampler, uint64_t now)
+{
+    if (od_sampler_is_dense(sampler) &&
+        od_elapsed(atomic_load(&sampler->window_start_ns), now) > 2 * PERIOD_NS * WINDOW_SAMPLES)
+        od_sampler_took(sampler, 0, now);
 }

@@ -15,7 +15,7 @@
 
 /* All zero is a new sampler. */
 struct od_sampler {
-    _Atomic uint64_t quantum_ns;
+    _Alignas(64) _Atomic uint64_t quantum_ns;
     _Atomic uint64_t window_start_ns;
     _Atomic uint64_t window_samples;
     _Atomic uint64_t window_charged_ns;
@@ -39,6 +39,9 @@ static inline uint64_t od_sampler_share(const struct od_sampler *sampler, uint64
         return 0;
     return quantum ? pot_ns - pot_ns % quantum : pot_ns;
 }
+
+/* Ends sampling if samples have stopped coming, as the events may have become few and short. */
+void od_sampler_review(struct od_sampler *sampler, uint64_t now);
 
 /* Notes a sample, and steers toward a thousand a second. */
 void od_sampler_took(struct od_sampler *sampler, uint64_t charged_ns, uint64_t now);

@@ -1,278 +1,351 @@
 #include "preload/recorder/waiters.h"
 
-#include "core/mutex/mutex.h"
-#include "preload/recorder/cpu.h"
-#include "preload/recorder/debt.h"
-#include "preload/recorder/holders.h"
+#include "preload/recorder/clock.h"
 #include "preload/recorder/locks.h"
-#include "preload/recorder/slots.h"
+#include "preload/recorder/seats.h"
+#include "preload/recorder/signalled.h"
 #include "preload/recorder/stack/stacks.h"
-#include "preload/recorder/system.h"
+#include "preload/recorder/window.h"
 
-/* A condvar wait goes through these. The signaller and the waiter race to end WAITING. */
-enum phase {
-    WAITING,
-    ENDING,
-    WOKEN, /* Its thread is yet to retake the mutex. */
-    QUEUED /* The mutex's wait has begun. */
+enum {
+    SPARSE_CREDIT = 32 /* Where waits are few, the holds around them are looked at too. */
 };
 
-struct __attribute__((may_alias)) watch {
-    struct watch *outer; /* The wait that a signal handler interrupted, if any. */
-    struct od_mutex *mutex;
-    uintptr_t caller;
-    struct od_rec_wait *slot; /* NULL without room, as are the two below. */
-    struct od_rec_lock *lock; /* The mutex's, once it is waited for. */
-    struct od_rec_lock *cond;
-    uint64_t since; /* Of the wait for the mutex, or of the last look at it. */
-    struct od_debtor debtor;
-    uint64_t cond_since;
-    uint64_t cond_until;
-    _Atomic uint32_t stack; /* Zero until it is unwound. */
-    _Atomic uint32_t phase;
-};
+/* Between the spins that are chosen to find a holder, where waits are many. */
+#define SAMPLE_GAP_NS (250 * OD_MICROSECOND)
+/* A spin ends sooner. Any more was spent without a processor, through holds that are over. */
+#define LONGEST_SPIN_NS (100 * OD_MICROSECOND)
 
-_Static_assert(sizeof(struct watch) <= sizeof(struct od_watch), "it fits");
-
-static OD_THREAD_LOCAL struct watch *innermost;
-
-static uint64_t read_clock(void)
+static enum od_sampling sampling_of(const struct od_leg *leg)
 {
-    uint64_t now = od_now();
-    _Atomic uint64_t *alive = &od_file->header.alive_ns;
-    if (now > atomic_load_explicit(alive, memory_order_relaxed) + OD_MILLISECOND)
-        atomic_store_explicit(alive, now, memory_order_relaxed);
-    return now;
+    return od_kind_is_lock(leg->subject.kind) ? OD_LOCK_WAITS : OD_IDLE_WAITS;
 }
 
-/* Only for the thread that waits. */
-static uint32_t stack_of(struct watch *watch)
+static uint32_t stack_of(struct od_waiting *waiting)
 {
-    uint32_t stack = atomic_load_explicit(&watch->stack, memory_order_relaxed);
-    if (stack == 0) {
-        stack = od_stack_here(watch->caller);
-        atomic_store_explicit(&watch->stack, stack, memory_order_release);
+    if (!waiting->stack)
+        waiting->stack = od_stack_here(waiting->caller);
+    return waiting->stack;
+}
+
+static void hide(struct od_seat *seat, struct od_waiting *waiting)
+{
+    if (waiting->shown_ns)
+        atomic_store_explicit(&seat->shown->lock, 0, memory_order_release);
+}
+
+/* A watch that is not above the new one on the stack has been left by a longjmp. */
+static void drop_abandoned(struct od_seat *seat, const struct od_watch *watch)
+{
+    struct od_waits *waits = &seat->waits;
+    while (waits->depth && (uintptr_t)waits->stack[waits->depth - 1].watch <= (uintptr_t)watch)
+        hide(seat, &waits->stack[--waits->depth]);
+}
+
+struct od_waiting *od_waiting_begin(struct od_watch *watch, const struct od_subject *subject)
+{
+    watch->note = NULL;
+    uint32_t epoch = od_window_poll();
+    struct od_seat *seat = od_own_seat();
+    if (od_unlikely(!seat) && !(seat = od_seat_take()))
+        return NULL;
+    drop_abandoned(seat, watch);
+    unsigned depth = seat->waits.depth;
+    if (od_unlikely(depth >= OD_MAX_NESTED_WAITS))
+        return NULL;
+    struct od_waiting *waiting = &seat->waits.stack[depth];
+    waiting->watch = watch;
+    waiting->epoch = 0; /* A signal handler must not take it for a whole record. */
+    atomic_signal_fence(memory_order_seq_cst);
+    seat->waits.depth = depth + 1;
+    waiting->caller = (uintptr_t)watch->caller;
+    waiting->stack = watch->site ? watch->site->stack : 0;
+    waiting->shown_ns = waiting->woke_at = waiting->pulses = 0;
+    waiting->timed = watch->timed;
+    waiting->is_on_core_cond = waiting->is_late = false;
+    waiting->first = (struct od_leg){.subject = *subject};
+    waiting->first.key = od_key_of(subject, &waiting->first.is_fresh);
+    if (od_epoch_is_open(epoch)) {
+        waiting->first.since = od_quick_ns();
+        waiting->epoch = epoch;
     }
-    return stack;
+    watch->note = waiting;
+    return waiting;
 }
 
-/* Now, the time would be spent waiting anyway. Later, the thread would hold the mutex. */
-static void unwind_early(struct watch *watch)
+struct od_seat *od_waiting_seat(const struct od_watch *watch)
 {
-    uint32_t stack = stack_of(watch);
-    if (watch->slot)
-        atomic_store_explicit(&watch->slot->stack, stack, memory_order_release);
+    struct od_seat *seat = od_own_seat();
+    const struct od_waiting *waiting = watch->note;
+    if (!seat || !waiting)
+        return NULL;
+    uintptr_t index = ((uintptr_t)waiting - (uintptr_t)seat->waits.stack) / sizeof *waiting;
+    return index < seat->waits.depth && waiting->watch == watch ? seat : NULL;
 }
 
-/* If so, few waits are sampled, and a thread unwinds early only if it is about to park. */
-static bool is_dense(struct od_rec_lock *lock)
+static void join_window(struct od_waiting *waiting, uint32_t epoch)
 {
-    /* The holders' sampler is asked first, as its cache line is seldom written. */
-    return !lock || od_sampler_is_dense(&od_lock_state(lock)->holders) ||
-           od_sampler_is_dense(&od_lock_state(lock)->waiters);
+    uint64_t open_for = od_elapsed(od_header->window.from_ns, od_now());
+    waiting->epoch = epoch;
+    waiting->is_late = true;
+    waiting->shown_ns = 0;
+    waiting->first.since = waiting->relock.since = od_quick_ns() - open_for;
 }
 
-static void begin(struct watch *watch, struct od_mutex *mutex, void *caller, bool timed)
+bool od_waiting_is_wanted(struct od_seat *seat, struct od_waiting *waiting)
 {
-    *watch = (struct watch){.outer = innermost,
-                            .mutex = mutex,
-                            .caller = (uintptr_t)caller,
-                            .slot = od_slot_take((uint32_t)od_self.tid)};
-    innermost = watch;
-    if (watch->slot) {
-        atomic_store_explicit(&watch->slot->pc, watch->caller - 1, memory_order_relaxed);
-        atomic_store_explicit(&watch->slot->stack, 0, memory_order_relaxed);
-        atomic_store_explicit(&watch->slot->timed, timed, memory_order_relaxed);
+    uint32_t epoch = od_window_poll();
+    if (od_unlikely(waiting->epoch != epoch)) {
+        if (!od_epoch_is_open(
+                epoch)) /* It is counted up to the end of its window, if it had one. */
+            return waiting->epoch == epoch - 1 && seat->books.epoch == epoch - 1;
+        join_window(waiting, epoch);
     }
-}
-
-static void show(struct watch *watch, struct od_rec_lock *lock, uint64_t since)
-{
-    if (watch->slot) {
-        atomic_store_explicit(&watch->slot->since_ns, since, memory_order_relaxed);
-        atomic_store_explicit(&watch->slot->lock, lock ? od_lock_id(lock) : 0,
-                              memory_order_release);
-    }
-}
-
-static struct od_rec_lock *own_entry(struct watch *watch, const void *object, _Atomic uint32_t *tag,
-                                     enum od_rec_lock_kind kind)
-{
-    struct od_rec_lock *lock = od_lock_find(object, atomic_load(tag));
-    return lock ? lock : od_lock_add(object, tag, kind, stack_of(watch));
-}
-
-static void join_queue(struct watch *watch, struct od_rec_lock *lock, bool spins)
-{
-    watch->lock = lock;
-    show(watch, lock, watch->since);
-    if (!lock)
-        return;
-    od_debt_join(&watch->debtor, watch->mutex, lock, watch->since, spins);
-    if (!od_sampler_is_dense(&od_lock_state(lock)->holders))
-        od_holder_identify(lock, watch->mutex);
-}
-
-static void wait_for_mutex(struct watch *watch)
-{
-    join_queue(watch, own_entry(watch, watch->mutex, &watch->mutex->tag, OD_REC_MUTEX), true);
-}
-
-static void charge_waiter(struct watch *watch, struct od_rec_lock *lock, uint64_t ns, uint64_t now)
-{
-    struct od_lock_state *state = od_lock_state(lock);
-    uint64_t pot = atomic_fetch_add(&lock->unsampled_ns, ns) + ns;
-    uint64_t share = od_sampler_share(&state->waiters, pot);
-    /* If another waiter has added to the pot since, that one takes it. */
-    if (share == 0 || !atomic_compare_exchange_strong(&lock->unsampled_ns, &pot, pot - share))
-        return;
-    uint64_t waits = share > ns && ns ? (share + ns / 2) / ns : 1;
-    od_lock_charge(lock, OD_REC_WAITER, stack_of(watch), waits, share);
-    od_sampler_took(&state->waiters, share, now);
-}
-
-static void count(struct watch *watch, struct od_rec_lock *lock, uint64_t since, uint64_t until,
-                  bool timed_out)
-{
-    uint64_t ns = od_elapsed(since, until);
-    if (!lock) {
-        atomic_fetch_add(&od_file->header.dropped_waits, 1);
-        atomic_fetch_add(&od_file->header.dropped_wait_ns, ns);
-        return;
-    }
-    atomic_fetch_add(&lock->contended, 1);
-    atomic_fetch_add(&lock->wait_ns, ns);
-    atomic_fetch_add(&lock->histogram[od_rec_bucket(ns)], 1);
-    if (timed_out)
-        atomic_fetch_add(&lock->timeouts, 1);
-    uint64_t worst = atomic_load(&lock->max_wait_ns);
-    while (ns > worst && !atomic_compare_exchange_weak(&lock->max_wait_ns, &worst, ns))
-        continue;
-    charge_waiter(watch, lock, ns, until);
-}
-
-static void leave_queue(struct watch *watch, uint64_t now, bool timed_out)
-{
-    if (watch->lock)
-        od_debt_leave(&watch->debtor, watch->mutex, watch->lock, now);
-    count(watch, watch->lock, watch->since, now, timed_out);
-}
-
-static void end(struct watch *watch)
-{
-    innermost = watch->outer;
-    if (watch->slot)
-        od_slot_give(watch->slot);
-}
-
-/* So that they are not fetched from another core once the mutex is held. */
-static void prefetch_totals(struct od_rec_lock *lock)
-{
-    od_prefetch_for_write(&lock->contended);
-    od_prefetch_for_write(&lock->histogram[od_rec_bucket(OD_MICROSECOND)]);
-}
-
-void od_waiter_blocked(struct od_watch *room, struct od_mutex *mutex, void *caller, bool timed)
-{
-    struct watch *watch = (struct watch *)room;
-    uint64_t now = read_clock();
-    begin(watch, mutex, caller, timed);
-    watch->since = now;
-    wait_for_mutex(watch);
-    atomic_store_explicit(&watch->phase, QUEUED, memory_order_relaxed);
-    if (!is_dense(watch->lock))
-        unwind_early(watch);
-    if (watch->lock)
-        prefetch_totals(watch->lock);
-}
-
-void od_waiter_unblocked(struct od_watch *room, bool timed_out)
-{
-    struct watch *watch = (struct watch *)room;
-    end(watch);
-    leave_queue(watch, read_clock(), timed_out);
-}
-
-void od_waiter_waiting(struct od_watch *room, const struct od_wait *wait, void *caller)
-{
-    struct watch *watch = (struct watch *)room;
-    begin(watch, wait->mutex, caller, wait->deadline);
-    watch->cond_since = read_clock();
-    watch->cond = own_entry(watch, wait->cond, &wait->cond->tag, OD_REC_CONDVAR);
-    show(watch, watch->cond, watch->cond_since);
-}
-
-void od_waiter_resting(struct od_watch *room)
-{
-    struct watch *watch = (struct watch *)room;
-    if (!is_dense(watch->cond))
-        unwind_early(watch);
-}
-
-/* False if the other party has ended it. Otherwise the caller must set the next phase. */
-static bool end_cond_wait(struct watch *watch)
-{
-    uint32_t phase = WAITING;
-    if (!atomic_compare_exchange_strong(&watch->phase, &phase, ENDING))
+    if (!od_epoch_is_open(epoch))
         return false;
-    watch->since = watch->cond_until = read_clock();
-    if (watch->slot) /* A relock has no deadline. */
-        atomic_store_explicit(&watch->slot->timed, 0, memory_order_relaxed);
+    if (od_unlikely(seat->books.epoch != epoch))
+        od_books_open(&seat->books, epoch);
     return true;
 }
 
-/* This runs in the signaller, whose stack is not the waiter's. */
-void od_waiter_notified(void *room, bool morphed)
+void od_leg_find_lock(struct od_seat *seat, struct od_waiting *waiting, struct od_leg *leg)
 {
-    struct watch *watch = room;
-    if (!end_cond_wait(watch))
+    if (leg->is_prepared || !od_window.profiles)
         return;
-    if (morphed) {
-        uint32_t stack = atomic_load(&watch->stack);
-        if (stack == 0 && watch->cond)
-            stack = watch->cond->first_stack;
-        join_queue(watch, od_lock_add(watch->mutex, &watch->mutex->tag, OD_REC_MUTEX, stack),
-                   false);
+    leg->is_prepared = true;
+    struct od_tally *tally = od_tally_place(&seat->books, leg->key);
+    if (od_unlikely(tally->key != leg->key || leg->is_fresh || !tally->lock)) {
+        uint32_t lock = od_lock_find(leg->key, leg->is_fresh);
+        if (!lock)
+            lock = od_lock_add(leg->key, &leg->subject, stack_of(waiting));
+        od_books_give_tally(seat, leg->key, lock);
     }
-    atomic_store_explicit(&watch->phase, morphed ? QUEUED : WOKEN, memory_order_release);
+    leg->lock = tally->lock;
+    leg->is_exact = tally->youth || !od_sampler_is_dense(&od_samplers[sampling_of(leg)]);
 }
 
-void od_waiter_woke(struct od_watch *room)
+static void join(struct od_leg *leg, uint64_t weight, uint64_t now)
 {
-    struct watch *watch = (struct watch *)room;
-    if (!end_cond_wait(watch)) {
-        if (atomic_load(&watch->phase) != WOKEN)
-            return;
-        watch->since = watch->cond_until = read_clock();
-    }
-    bool blocked = watch->mutex && od_mutex_is_held(watch->mutex);
-    if (blocked)
-        wait_for_mutex(watch);
-    atomic_store_explicit(&watch->phase, blocked ? QUEUED : WOKEN, memory_order_relaxed);
+    uint64_t since = leg->since;
+    if (!leg->is_exact && now - since > LONGEST_SPIN_NS)
+        since = now - LONGEST_SPIN_NS;
+    leg->is_joined = true;
+    leg->is_counted =
+        od_ledger_join(&leg->subject, since, leg->is_exact ? SPARSE_CREDIT : 1, weight, now);
 }
 
-void od_waiter_waited(struct od_watch *room, bool contended, bool timed_out)
+void od_leg_prepare(struct od_seat *seat, struct od_waiting *waiting, struct od_leg *leg)
 {
-    struct watch *watch = (struct watch *)room;
-    uint64_t now = read_clock();
-    bool blocked = atomic_load(&watch->phase) == QUEUED;
-    if (contended && !blocked) /* It looked free, and another thread was quicker. */
-        wait_for_mutex(watch);
-    end(watch);
-    if (blocked || contended)
-        leave_queue(watch, now, false);
-    count(watch, watch->cond, watch->cond_since, watch->cond_until, timed_out);
+    if (seat->books.due_count)
+        od_books_settle(seat, waiting->caller);
+    od_leg_find_lock(seat, waiting, leg);
+    bool can_blame = leg->subject.tag && od_kind_is_lock(leg->subject.kind) && !leg->is_joined &&
+                     od_window.profiles;
+    if (leg->is_exact) {
+        struct od_tally *tally = od_tally_place(&seat->books, leg->key);
+        if (tally->youth)
+            tally->youth--;
+        if (can_blame)
+            join(leg, 1, od_quick_ns());
+        stack_of(waiting);
+    } else if (can_blame && --seat->waits.countdown < 0) {
+        uint32_t weight = od_pace_took(&seat->waits.pace, SAMPLE_GAP_NS, leg->since);
+        seat->waits.countdown = seat->waits.pace.skipped;
+        join(leg, weight, leg->since);
+    }
+}
+
+static void put(_Atomic uint64_t *field, uint64_t value)
+{
+    atomic_store_explicit(field, value, memory_order_relaxed);
+}
+
+static void put_id(_Atomic uint32_t *field, uint32_t value)
+{
+    atomic_store_explicit(field, value, memory_order_release);
+}
+
+/* The file has room for a thread's outermost wait. */
+static void show(struct od_seat *seat, struct od_waiting *waiting, uint64_t now, uint64_t quick_now)
+{
+    struct od_rec_wait *shown = seat->shown;
+    if (waiting->shown_ns || waiting != seat->waits.stack)
+        return;
+    waiting->shown_ns = now - od_elapsed(waiting->first.since, quick_now);
+    put(&shown->since_ns, waiting->shown_ns);
+    put(&shown->until_ns, 0);
+    put(&shown->relock_since_ns, 0);
+    put(&shown->relock_until_ns, 0);
+    put(&shown->pc, waiting->caller - 1);
+    put(&shown->address, (uintptr_t)waiting->first.subject.address);
+    put_id(&shown->stack, waiting->stack);
+    put_id(&shown->timed, waiting->timed);
+    put_id(&shown->thread, seat->books.thread);
+    put_id(&shown->holder_tid, 0);
+    put_id(&shown->lock, waiting->first.lock);
+}
+
+static void show_holder(struct od_rec_wait *shown, const struct od_subject *lock, bool with_stack)
+{
+    int32_t tid = lock->owner ? atomic_load_explicit(lock->owner, memory_order_relaxed) : 0;
+    put_id(&shown->holder_stack, with_stack ? od_holder_stack(tid, lock->address) : 0);
+    put_id(&shown->holder_tid, tid > 0 ? (uint32_t)tid : 0);
+}
+
+static void pulse(struct od_seat *seat, struct od_waiting *waiting, uint64_t now)
+{
+    uint64_t quick_now = od_quick_ns();
+    od_books_tidy(seat, quick_now);
+    if (!waiting->first.is_prepared)
+        od_leg_prepare(seat, waiting, &waiting->first);
+    if (od_window.profiles)
+        show(seat, waiting, now, quick_now);
+    struct od_leg *leg = &waiting->first;
+    if (waiting->is_on_core_cond)
+        leg = od_signalled_pulse(seat, waiting, now);
+    bool is_lock = od_kind_is_lock(leg->subject.kind);
+    if (is_lock && leg->subject.tag && (leg->is_joined || !od_window.profiles))
+        od_ledger_ask(&leg->subject, 1, 1, quick_now);
+    else if (is_lock && leg->subject.tag)
+        join(leg, 1, quick_now);
+    if (!waiting->shown_ns)
+        return;
+    /* A wait that has lasted has paid for its stacks. */
+    bool deserves =
+        leg->is_exact || (waiting->pulses++ && quick_now - leg->since > OD_LONG_WAIT_NS);
+    if (deserves)
+        put_id(&seat->shown->stack, stack_of(waiting));
+    if (is_lock)
+        show_holder(seat->shown, &leg->subject, deserves);
 }
 
 void od_waiter_pulse(void)
 {
-    uint64_t now = read_clock();
-    struct watch *watch = innermost;
-    if (!watch)
+    struct od_seat *seat = od_own_seat();
+    if (!seat || !seat->waits.depth || !od_epoch_is_open(od_window_poll()) || !OD_SEAT_ENTER(seat))
         return;
-    if (atomic_load(&watch->phase) == QUEUED && watch->lock) {
-        od_debt_park(&watch->debtor, watch->mutex, watch->lock, now);
-        od_holder_identify(watch->lock, watch->mutex);
+    drop_abandoned(seat, __builtin_frame_address(0));
+    uint64_t now = od_now();
+    struct od_waiting *waiting = &seat->waits.stack[seat->waits.depth ? seat->waits.depth - 1 : 0];
+    if (seat->waits.depth && od_epoch_is_open(od_window_review(now)) &&
+        od_waiting_is_wanted(seat, waiting))
+        pulse(seat, waiting, now);
+    od_seat_leave(seat);
+}
+
+void od_waiter_blocked(struct od_watch *watch, const struct od_subject *subject)
+{
+    struct od_waiting *waiting = od_waiting_begin(watch, subject);
+    struct od_seat *seat = od_own_seat();
+    if (!waiting || !waiting->epoch || !OD_SEAT_ENTER(seat))
+        return;
+    if (od_waiting_is_wanted(seat, waiting)) {
+        od_leg_prepare(seat, waiting, &waiting->first);
+        if (subject->traits & OD_TRAIT(GLIBC)) /* It may sleep at once, and would not say so. */
+            pulse(seat, waiting, od_now());
     }
-    unwind_early(watch);
+    od_seat_leave(seat);
+}
+
+struct od_outcome od_leg_outcome(const struct od_waiting *waiting, const struct od_leg *leg,
+                                 uint64_t ns)
+{
+    return (struct od_outcome){.key = leg->key,
+                               .ns = ns ? ns : 1,
+                               .lock = leg->lock,
+                               .stack = waiting->stack,
+                               .sampling = sampling_of(leg),
+                               .is_exact = leg->is_exact};
+}
+
+/* Cuts off what came after the end of the window, latest first. Returns how many are left. */
+static unsigned clip(struct od_outcome *outcomes, unsigned count)
+{
+    uint64_t until = atomic_load_explicit(&od_header->window.until_ns, memory_order_relaxed);
+    uint64_t excess = until ? od_elapsed(until, od_now()) : 0;
+    for (; count && excess >= outcomes[count - 1].ns; count--)
+        excess -= outcomes[count - 1].ns;
+    if (count)
+        outcomes[count - 1].ns -= excess;
+    return count;
+}
+
+/* The thread may hold the lock for long, or die with it, before it can book these. */
+static void show_ended(struct od_seat *seat, const struct od_waiting *waiting,
+                       const struct od_outcome *outcomes, unsigned count)
+{
+    uint64_t until = waiting->shown_ns + outcomes[0].ns;
+    put(&seat->shown->until_ns, until);
+    put(&seat->shown->relock_until_ns, count > 1 ? until + outcomes[1].ns : 0);
+    put(&seat->shown->relock_since_ns, count > 1 ? until : 0);
+    seat->books.shows_dues = true;
+}
+
+static void book(struct od_seat *seat, struct od_waiting *waiting, struct od_site *site,
+                 struct od_outcome *outcomes, unsigned count)
+{
+    bool is_long = (outcomes[0].ns | outcomes[count - 1].ns) >= OD_LONG_WAIT_NS;
+    if (is_long || outcomes[0].is_exact)
+        count = clip(outcomes, count);
+    if (od_unlikely(seat->books.due_count)) /* A signal handler's. */
+        od_books_settle(seat, waiting->caller);
+    bool has_dues = false;
+    for (unsigned i = 0; i < count; i++) {
+        outcomes[i].site = site;
+        outcomes[i].is_urgent = is_long;
+        has_dues |= od_books_add_wait(&seat->books, &outcomes[i]);
+    }
+    if (count && is_long && waiting->shown_ns) {
+        show_ended(seat, waiting, outcomes, count);
+        waiting->shown_ns = 0;
+    }
+    if (site && !site->stack)
+        site->stack = waiting->stack;
+    if (has_dues && site && od_is_collecting())
+        site->notes |= OD_HAS_DUES;
+    else if (has_dues)
+        od_books_settle(seat, waiting->caller);
+}
+
+void od_waiting_end(struct od_seat *seat, struct od_waiting *waiting, struct od_site *site,
+                    struct od_outcome *outcomes, unsigned count)
+{
+    if (count && od_window.profiles)
+        book(seat, waiting, site, outcomes, count);
+    hide(seat, waiting);
+    seat->waits.depth = (unsigned)(waiting - seat->waits.stack);
+}
+
+void od_waiting_leave(struct od_seat *seat)
+{
+    od_seat_leave(seat);
+    /* A thread whose exit is not being watched only borrows its seat. */
+    if (od_unlikely(!od_self.keeps) && !seat->waits.depth) {
+        od_books_close(seat);
+        od_seat_give(seat);
+    }
+}
+
+void od_waiter_unblocked(struct od_watch *watch, enum od_wait_end end)
+{
+    struct od_seat *seat = od_waiting_seat(watch);
+    if (!seat)
+        return;
+    struct od_waiting *waiting = watch->note;
+    struct od_leg *leg = &waiting->first;
+    bool entered = OD_SEAT_ENTER(seat);
+    bool is_wanted = entered && od_waiting_is_wanted(seat, waiting) && end != OD_WAIT_FAILED;
+    uint64_t now = is_wanted || leg->is_counted ? od_quick_ns() : 0;
+    if (leg->is_counted)
+        od_ledger_leave(&leg->subject, end == OD_WAIT_WON, now);
+    struct od_outcome outcome;
+    if (is_wanted) {
+        od_leg_find_lock(seat, waiting, leg);
+        outcome = od_leg_outcome(waiting, leg, od_elapsed(leg->since, now));
+        outcome.timed_out = end == OD_WAIT_TIMED_OUT;
+    }
+    bool has_lock = end == OD_WAIT_WON || !od_kind_is_lock(leg->subject.kind);
+    od_waiting_end(seat, waiting, has_lock ? watch->site : NULL, &outcome, is_wanted);
+    if (entered)
+        od_waiting_leave(seat);
 }

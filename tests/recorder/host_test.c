@@ -77,7 +77,8 @@ Test(host, runs_on_when_it_cannot_record)
 {
     MUST_RUN("LD_PRELOAD=\"$LIBRARY\" ONDECK_RECORD=no/such \"$SUBJECT\" family");
     EXPECT_OUTPUT("its parent directory does not exist");
-    MUST_RUN("ulimit -f 1000; " RECORDING "\"$SUBJECT\" once && rmdir data");
+    MUST_RUN("ulimit -f 1000; " RECORDING "\"$SUBJECT\" once && ls data");
+    EXPECT_OUTPUT("-size.unrecorded\n");
     EXPECT_OUTPUT("the limit on file size is too low");
 }
 

@@ -20,7 +20,7 @@ endforeach
 if criterion.found()
   recorder_tests = executable('recorder_tests', 'blame_test.c', 'harness.c', 'host_test.c',
                               'sampler_test.c', 'stack_test.c', 'top_test.c',
-                              'debt_test.c', '../../preload/recorder/debt.c',
+                              
                               '../../preload/recorder/sampler.c', '../../core/thread/config.c',
                               include_directories: root,
                               dependencies: [criterion, cli_dependencies])

@@ -1,7 +1,8 @@
-/* The sampler and the debt word, on a made-up clock. */
+/* The sampler the pace and the ledger's lines, on a made-up clock. */
 #include <criterion/criterion.h>
 
-#include "preload/recorder/format.h"
+#include "preload/recorder/ledger.h"
+#include "preload/recorder/pace.h"
 #include "preload/recorder/sampler.h"
 
 #define SECOND UINT64_C(1000000000)
@@ -50,13 +51,30 @@ Test(sampler, is_exact_again_once_events_are_sparse)
         cr_assert_eq(happen(&run, ns, SECOND / 100), ns);
 }
 
-Test(debt, grows_with_each_waiter_whatever_the_clock_reads)
+Test(line, grows_with_each_waiter_whatever_the_clock_reads)
 {
     for (uint64_t start = 16 * SECOND; start < UINT64_C(1) << 61; start *= 3) {
-        uint64_t debt = 5 * (1 - od_rec_debt_encode(start));
-        cr_assert_eq(od_rec_debt_ns(debt, start + SECOND), 5 * SECOND);
-        debt += od_rec_debt_encode(start + SECOND) - 1 - od_rec_debt_encode(2 * SECOND);
-        cr_assert_eq(od_rec_debt_waiters(debt), 4);
-        cr_assert_eq(od_rec_debt_ns(debt, start + 2 * SECOND), 7 * SECOND);
+        uint64_t line = 5 * od_line_from(start);
+        cr_assert_eq(od_line_at(line, start + SECOND), 5 * SECOND);
+        line -= od_line_from(start + SECOND); /* One gives up. */
+        cr_assert_eq(od_line_at(line, start + 2 * SECOND), 9 * SECOND);
+        cr_assert_eq(od_line_at(-od_line_from(start), start + SECOND), 0);
+    }
+}
+
+Test(pace, weights_add_up_to_the_events_at_any_rate)
+{
+    struct od_pace pace = {0};
+    const uint64_t gaps[] = {20, 1000000, 3000};
+    uint64_t now = SECOND;
+    for (size_t phase = 0; phase < 3; phase++) {
+        uint64_t events = 1000000, weights = 0, samples = 0;
+        for (uint64_t i = 0; i < events; i += (uint64_t)pace.skipped + 1, samples++) {
+            now += gaps[phase] * ((uint64_t)pace.skipped + 1);
+            weights += od_pace_took(&pace, 100000, now);
+        }
+        cr_expect(weights > events - 2048 && weights < events + 2048, "%ju", (uintmax_t)weights);
+        cr_expect(gaps[phase] > 100000 ? samples > events - 10000 : samples < events / 25, "%ju",
+                  (uintmax_t)samples);
     }
 }

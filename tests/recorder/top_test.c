@@ -36,7 +36,7 @@ Test(top, shows_where_a_thread_first_took_a_mutex_that_it_locks_again)
 {
     while_stuck("self-deadlock", "\"$ONDECK\" top --once $subject" CYCLE);
     EXPECT_OUTPUT("DEADLOCK: a thread waits for a mutex that it took itself\n");
-    EXPECT_OUTPUT("waits for #1 ...hat_is_too_long_lock_twice, held by N (alice)\n");
+    EXPECT_OUTPUT("waits for #2 ...hat_is_too_long_lock_twice, held by N (alice)\n");
     EXPECT_OUTPUT("the holder took it in take_first (stuck.c:");
 }
 

@@ -44,6 +44,7 @@ struct draft *draft_new(uint32_t pid)
     header->table[OD_REC_FRAMES] = TABLE(draft, frames);
     header->table[OD_REC_CHARGES] = TABLE(draft, charges);
     header->table[OD_REC_WAITS] = TABLE(draft, waits);
+    header->table[OD_REC_THREADS] = TABLE(draft, threads);
     return draft;
 }
 
@@ -116,7 +117,7 @@ void draft_unfinished_wait(struct draft *draft, uint32_t lock, uint64_t ns, uint
     wait->lock = lock;
     wait->since_ns = draft->header.alive_ns - ns;
     wait->pc = pc;
-    draft->locks[lock].debt += 1 - od_rec_debt_encode(wait->since_ns);
+    wait->address = draft->locks[lock].address;
 }
 
 static void copy_build_id(struct od_rec_module *module, const char *library)

@@ -15,6 +15,7 @@ struct draft {
     struct od_rec_module modules[4];
     struct od_rec_lock locks[24];
     struct od_rec_wait waits[4];
+    struct od_rec_thread threads[4];
     struct od_rec_charge charges[32];
     struct od_rec_stack stacks[32];
     uint64_t frames[128];

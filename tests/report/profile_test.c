@@ -91,9 +91,11 @@ Test(profile, counts_the_waits_that_a_kill_cut_short)
     uint32_t module = draft_module(draft, "server");
     uint32_t lock = draft_lock(draft, OD_REC_MUTEX, 0x100, 0);
     draft->header.exited = 0;
-    draft->locks[lock].holder_pc = draft->modules[module].bias + 0x30;
+    draft->waits[3].tid = 7;
+    draft->waits[3].held[1] = (struct od_held){0x100, draft->modules[module].bias + 0x30};
     draft_unfinished_wait(draft, lock, 2 * SECOND, draft->modules[module].bias + 0x20);
     draft_unfinished_wait(draft, lock, 3 * SECOND, draft->modules[module].bias + 0x20);
+    draft->header.table[OD_REC_WAITS].count++;
 
     report("--format json");
     expect_text("processes.0.state", "ended");
@@ -148,7 +150,9 @@ Test(profile, shows_wait_that_no_stack_accounts_for)
     uint32_t lock = draft_lock(draft, OD_REC_MUTEX, 0x100, stack);
     draft_wait(draft, lock, 700, stack, stack);
     draft->locks[lock].wait_ns += 300;
-    cr_expect_str_eq(report("--format folded"), "0xa;0x1;0xa 700\n0xa;[unknown] 300\n");
+    draft->locks[lock].timeouts = 1;
+    cr_expect_str_eq(report("--format folded --stacks holders"),
+                     "0xa;0x1;0xa 700\n0xa;[unknown] 300\n");
 }
 
 Test(profile, states_what_was_dropped)

@@ -51,7 +51,7 @@ Test(reader, refuses_a_file_cut_anywhere)
 
 Test(reader, refuses_other_versions)
 {
-    EXPECT_FAULT(draft->header.version = 2, "newer OnDeck, in format version 2");
+    EXPECT_FAULT(draft->header.version = 3, "newer OnDeck, in format version 3");
     EXPECT_FAULT(draft->header.version = 1 << 24, "other byte order");
     EXPECT_FAULT(draft->header.version = 0, "corrupt");
 }
@@ -81,6 +81,31 @@ Test(reader, reads_version_1)
     expect_number("condvars.0.waiters.0.wait_ns", 1209311395);
 }
 
+/* The same two scenarios. */
+Test(reader, reads_version_2)
+{
+    shell("tar -xzf \"$FIXTURES/version-2.tar.gz\"");
+    cr_assert_eq(run_report("--format json version-2"), 0, "%s", last.errors);
+    expect_text("processes.1.state", "ended");
+    expect_number("duration_ns", 2065664141);
+    expect_number("counters.contended_acquires", 6);
+    expect_length("locks", 2);
+    expect_number("locks.0.unfinished", 3);
+    expect_number("locks.0.wait_ns", 4505651375);
+    expect_text("locks.0.waiters.0.stack.0", "subject+0x38e0");
+    expect_text("locks.0.holders.0.stack.0", "subject+0x3854");
+    expect_number("locks.1.acquisitions", 7);
+    expect_number("locks.1.hold_ns", 150153111);
+    expect_text("locks.1.holders.0.stack.1", "subject+0x35f9");
+    expect_number("locks.1.holders.0.wait_ns", 450261836);
+    expect_number("condvars.0.wait_ns", 1200880024);
+    expect_number("condvars.0.wakeup_ns", 3243442);
+    expect_length("threads", 6);
+    expect_number("threads.3.tid", 8430);
+    expect_number("threads.3.idle_ns", 400422724);
+    expect_number("threads.3.locks.0.wait_ns", 150093248);
+}
+
 Test(reader, refuses_a_corrupt_header)
 {
     EXPECT_FAULT(draft->header.counter_count = 32, "corrupt: its header");
@@ -95,7 +120,7 @@ Test(reader, refuses_a_corrupt_entry)
 {
     EXPECT_FAULT(draft->modules[1].build_id_size = 37, "corrupt: entry 1 of its modules");
     EXPECT_FAULT(memset(draft->modules[1].path, 'x', sizeof draft->modules[1].path), "modules");
-    EXPECT_FAULT(draft->locks[2].kind = 3, "entry 2 of its locks");
+    EXPECT_FAULT(draft->locks[2].kind = OD_OBJECT_KIND_END, "entry 2 of its locks");
     EXPECT_FAULT(draft->locks[1].module = 3, "of its locks");
     EXPECT_FAULT(draft->locks[1].first_stack = 9, "of its locks");
     EXPECT_FAULT(draft->locks[1].wait_ns = UINT64_MAX, "of its locks");

@@ -62,7 +62,7 @@ static const char *take_value(struct arguments *arguments, const char *attached)
 static void set_library_option(struct arguments *arguments, const struct od_option *option,
                                const char *attached)
 {
-    arguments->flag = option->flag;
+    arguments->flag = arguments->library_flag = option->flag;
     const char *value = option->is_switch && !attached ? "1" : take_value(arguments, attached);
     check_library_option(arguments, option, value);
     if (setenv(option->variable, value, 1) != 0)
@@ -114,7 +114,8 @@ int next_flag(struct arguments *arguments)
         }
     }
     arguments->operands[arguments->operand_count] = NULL;
-    if (arguments->subcommand->runs_command && arguments->operand_count == 0)
+    if (arguments->subcommand->runs_command && !arguments->subcommand->may_lack_command &&
+        arguments->operand_count == 0)
         usage_error(arguments, "%s needs a command to run", arguments->subcommand->name);
     return FLAGS_END;
 }

@@ -14,6 +14,7 @@ struct arguments {
     /* The flag that next_flag last returned, and its value if it takes one. */
     const char *flag;
     const char *value;
+    const char *library_flag; /* The last library option so far, or NULL. */
 
     /* Complete, and ended by NULL, once next_flag has returned FLAGS_END. */
     char **operands;

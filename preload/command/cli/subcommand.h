@@ -27,6 +27,7 @@ struct subcommand {
     const struct example *examples;
     /* Flags end at the first operand, and the library's options are flags too. */
     bool runs_command;
+    bool may_lack_command;
     int (*main)(struct arguments *arguments);
 };
 

@@ -10,6 +10,7 @@
 struct totals {
     size_t processes;
     size_t still_running;
+    size_t unrecorded;        /* Processes that could not write a file. */
     size_t contended_mutexes; /* Known only from a profile. */
     uint64_t counters[OD_COUNTER_COUNT];
 };

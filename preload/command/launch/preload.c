@@ -173,6 +173,7 @@ bool preload_ondeck(void)
 
 void set_recording(const char *variable, const char *folder)
 {
+    unsetenv("ONDECK_WINDOW");
     unsetenv("ONDECK_RECORD");
     unsetenv("ONDECK_COLLECT");
     /* The library would trim a space from the end of the name. */

@@ -9,8 +9,8 @@ struct supervised {
     char *const *words;
     bool output_to_stderr;
     /* If set, called with the context several times a second while the program runs. */
-    void (*tick)(const char *context);
-    const char *context;
+    void (*tick)(void *context);
+    void *context;
 
     pid_t pid;
     int wait_status;

@@ -7,13 +7,14 @@
 enum {
     /* Far above any writer's, yet a sparse file cannot ask for all of memory. */
     MAX_TABLE_BYTES = 256 << 20,
-    MAX_MODULES = 1 << 16
+    MAX_MODULES = 1 << 16,
+    VERSION_1_WAIT_SIZE = 64
 };
 
 /* Over a century: more than any clock or total can reach. */
 #define MAX_FIGURE (UINT64_C(1) << 62)
 
-size_t table_entry_size(enum od_rec_table_id id)
+size_t table_entry_size(enum od_rec_table_id id, uint32_t version)
 {
     static const size_t sizes[OD_REC_TABLE_COUNT] = {
         [OD_REC_MODULES] = sizeof(struct od_rec_module),
@@ -21,8 +22,9 @@ size_t table_entry_size(enum od_rec_table_id id)
         [OD_REC_STACKS] = sizeof(struct od_rec_stack),
         [OD_REC_FRAMES] = sizeof(uint64_t),
         [OD_REC_CHARGES] = sizeof(struct od_rec_charge),
-        [OD_REC_WAITS] = sizeof(struct od_rec_wait)};
-    return sizes[id];
+        [OD_REC_WAITS] = sizeof(struct od_rec_wait),
+        [OD_REC_THREADS] = sizeof(struct od_rec_thread)};
+    return version == 1 && id == OD_REC_WAITS ? VERSION_1_WAIT_SIZE : sizes[id];
 }
 
 bool header_is_unwritten(const struct od_rec_header *header)
@@ -60,9 +62,10 @@ static bool table_fits(const struct od_rec_header *header, enum od_rec_table_id 
 {
     const struct od_rec_table *table = &header->table[id];
     uint64_t bytes = (uint64_t)table->capacity * table->entry_size;
-    if (table->capacity == 0)
+    if (!header_has_table(header, id) || table->capacity == 0)
         return true;
-    return table->entry_size == table_entry_size(id) && bytes <= MAX_TABLE_BYTES &&
+    return table->entry_size == table_entry_size(id, header->version) &&
+           table->capacity * table_entry_size(id, OD_REC_VERSION) <= MAX_TABLE_BYTES &&
            (id != OD_REC_MODULES || table->capacity <= MAX_MODULES) &&
            table->offset >= sizeof *header && table->offset <= header->file_size &&
            bytes <= header->file_size - table->offset;
@@ -75,7 +78,8 @@ char *check_header(const struct od_rec_header *header, uint64_t file_size)
         return cause;
     if (header->file_size < sizeof *header || header->counter_count > OD_COUNTER_SLOTS ||
         header->exited > 1 || header->start_ns > MAX_FIGURE || header->alive_ns > MAX_FIGURE ||
-        !memchr(header->command, '\0', sizeof header->command))
+        !memchr(header_command(header), '\0',
+                (size_t)((const char *)&header->counters - header_command(header))))
         return text_format("corrupt: its header holds impossible values");
     for (enum od_rec_table_id id = 0; id < OD_REC_TABLE_COUNT; id++)
         if (!table_fits(header, id))
@@ -102,31 +106,55 @@ static bool accept_stack(const struct recording *recording, struct od_rec_stack 
 
 static bool accept_lock(const struct recording *recording, struct od_rec_lock *lock)
 {
+    size_t added = offsetof(struct od_rec_lock, created_stack);
     if (!lock->kind)
         memset(lock, 0, sizeof *lock);
-    return lock->kind <= OD_REC_CONDVAR && lock->module < recording->count[OD_REC_MODULES] &&
-           lock->first_stack < recording->count[OD_REC_STACKS] && lock->contended <= MAX_FIGURE &&
-           lock->wait_ns <= MAX_FIGURE && lock->max_wait_ns <= MAX_FIGURE;
+    else if (recording->version == 1)
+        memset((char *)lock + added, 0, offsetof(struct od_rec_lock, contended) - added);
+    return lock->kind < OD_OBJECT_KIND_END && lock->module < recording->count[OD_REC_MODULES] &&
+           lock->first_stack < recording->count[OD_REC_STACKS] &&
+           lock->created_stack < recording->count[OD_REC_STACKS] &&
+           (lock->contended | lock->wait_ns | lock->max_wait_ns | lock->folded |
+            lock->acquisitions | lock->hold_ns | lock->wakeups | lock->wakeup_ns |
+            lock->max_wakeup_ns) < MAX_FIGURE;
 }
 
 static bool accept_charge(const struct recording *recording, struct od_rec_charge *charge)
 {
     if (!charge->role)
         memset(charge, 0, sizeof *charge);
-    return charge->role <= OD_REC_HOLDER && charge->lock < recording->count[OD_REC_LOCKS] &&
-           charge->stack < recording->count[OD_REC_STACKS] && charge->count <= MAX_FIGURE &&
+    enum od_rec_table_id named = charge->role == OD_REC_THREAD ? OD_REC_THREADS : OD_REC_STACKS;
+    return charge->role <= OD_REC_THREAD && charge->lock < recording->count[OD_REC_LOCKS] &&
+           charge->stack < recording->count[named] && charge->count <= MAX_FIGURE &&
            charge->wait_ns <= MAX_FIGURE;
+}
+
+/* In a live file, a wait may be on a lock that is newer than the copy of the locks. */
+static uint32_t known_lock(const struct recording *recording, uint32_t id)
+{
+    return id < recording->count[OD_REC_LOCKS] && recording->locks[id].kind ? id : 0;
 }
 
 static bool accept_wait(const struct recording *recording, struct od_rec_wait *wait,
                         uint32_t lock_capacity)
 {
-    if (wait->lock && wait->lock >= lock_capacity)
+    if (wait->lock && (wait->lock >= lock_capacity || wait->relock >= lock_capacity))
         return false;
-    /* In a live file, a wait may be on a lock that is newer than the copy of the locks. */
-    if (wait->lock >= recording->count[OD_REC_LOCKS] || !recording->locks[wait->lock].kind)
-        memset(wait, 0, sizeof *wait);
-    return wait->stack < recording->count[OD_REC_STACKS];
+    wait->lock = known_lock(recording, wait->lock);
+    wait->relock = known_lock(recording, wait->relock);
+    if (!wait->lock)
+        wait->stack = wait->holder_stack = wait->thread = 0;
+    return wait->stack < recording->count[OD_REC_STACKS] &&
+           wait->holder_stack < recording->count[OD_REC_STACKS] &&
+           wait->thread < recording->count[OD_REC_THREADS];
+}
+
+static bool accept_thread(struct od_rec_thread *thread)
+{
+    if (!thread->threads)
+        memset(thread, 0, sizeof *thread);
+    return (thread->contended | thread->wait_ns | thread->idle_waits | thread->idle_ns |
+            thread->wakeup_ns) < MAX_FIGURE;
 }
 
 static bool accept_entry(struct recording *recording, const struct od_rec_header *header,
@@ -143,6 +171,8 @@ static bool accept_entry(struct recording *recording, const struct od_rec_header
         return od_rec_frame_module(recording->frames[id]) < recording->count[OD_REC_MODULES];
     case OD_REC_CHARGES:
         return accept_charge(recording, &recording->charges[id]);
+    case OD_REC_THREADS:
+        return accept_thread(&recording->threads[id]);
     default:
         return accept_wait(recording, &recording->waits[id], header->table[OD_REC_LOCKS].capacity);
     }

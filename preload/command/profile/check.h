@@ -4,7 +4,19 @@
 
 #include "preload/command/profile/recording.h"
 
-size_t table_entry_size(enum od_rec_table_id id);
+size_t table_entry_size(enum od_rec_table_id id, uint32_t version);
+
+/* Version 1 has no table of threads, and its command begins in that one's place. */
+static inline bool header_has_table(const struct od_rec_header *header, enum od_rec_table_id id)
+{
+    return header->version > 1 || id < OD_REC_THREADS;
+}
+
+static inline const char *header_command(const struct od_rec_header *header)
+{
+    size_t sooner = header->version > 1 ? 0 : sizeof(struct od_rec_table);
+    return (const char *)header + offsetof(struct od_rec_header, command) - sooner;
+}
 
 /* Where the file is shorter than a header, the rest of the header is zero. */
 bool header_is_unwritten(const struct od_rec_header *header);

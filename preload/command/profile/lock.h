@@ -1,4 +1,4 @@
-/* A named mutex or condvar, or a group of them, with its waits. */
+/* A named lock or other object, or a group of them, with its waits. */
 #ifndef ONDECK_PRELOAD_COMMAND_PROFILE_LOCK_H
 #define ONDECK_PRELOAD_COMMAND_PROFILE_LOCK_H
 
@@ -12,8 +12,16 @@ enum named_by {
     NAMED_BY_CREATION
 };
 
+/* One thread's part in a lock's wait. */
+struct share {
+    size_t thread;
+    uint64_t contended;
+    uint64_t wait_ns;
+};
+
 struct lock {
     enum od_rec_lock_kind kind;
+    unsigned traits; /* OD_TRAIT */
     const char *name;
     const char *module;       /* The path of the one that holds a static lock; else NULL. */
     const struct frame *site; /* Or NULL. */
@@ -24,7 +32,7 @@ struct lock {
     uint32_t pid;             /* Zero for a group from several processes. */
     uint64_t address;         /* Zero for a group. */
     uint64_t instances;
-    bool open_ended; /* An instance stands for more, which found no room in the recording. */
+    bool open_ended; /* Some were folded together as they were recorded, and not counted exactly. */
 
     /* These include the waits that had not ended when the recording did. */
     uint64_t contended;
@@ -35,12 +43,22 @@ struct lock {
     uint64_t histogram[OD_REC_BUCKETS];
     struct blames waiters;
     struct blames holders;
+    struct share *shares;
+    size_t share_count;
+
+    bool has_holds; /* The next two were recorded. They are estimates. */
+    uint64_t acquisitions;
+    uint64_t hold_ns;
+    bool has_wakeups; /* The same for the next three, which are exact. */
+    uint64_t wakeups;
+    uint64_t wakeup_ns;
+    uint64_t max_wakeup_ns;
 };
 
 /* An array, to be freed, indexed by lock id. An entry that holds no lock has kind zero. Names and
- * stacks go in the pool; the caller frees the blames. */
+ * stacks go in the pool; the caller frees each lock. Shares number the threads from the first. */
 struct lock *locks_of(const struct recording *recording, struct symbolizer *symbolizer,
-                      struct pool *pool);
+                      struct pool *pool, size_t first_thread);
 
 /* Moves all of `other` into `lock`. */
 void lock_absorb(struct lock *lock, struct lock *other);

@@ -6,18 +6,21 @@
 #include "preload/command/cli/figure.h"
 #include "preload/command/cli/text.h"
 #include "preload/command/profile/classes.h"
+#include "preload/command/profile/failures.h"
 #include "preload/command/profile/naming.h"
 
 static void add_recording(struct profile *profile, const struct recording *recording,
-                          struct symbolizer *symbolizer)
+                          struct symbolizer *symbolizer, size_t first_thread)
 {
-    struct lock *locks = locks_of(recording, symbolizer, &profile->pool);
+    struct lock *locks = locks_of(recording, symbolizer, &profile->pool, first_thread);
     for (uint32_t id = 1; id < recording->count[OD_REC_LOCKS]; id++) {
         struct lock *lock = &locks[id];
         struct ranking *ranking =
-            lock->kind == OD_REC_MUTEX ? &profile->mutexes : &profile->condvars;
+            od_kind_is_lock(lock->kind) ? &profile->mutexes : &profile->condvars;
         add_capped(&ranking->wait_ns, lock->wait_ns);
         add_capped(&ranking->contended, lock->contended);
+        add_capped(&ranking->wakeups, lock->wakeups);
+        add_capped(&ranking->wakeup_ns, lock->wakeup_ns);
         if (lock->contended)
             ARRAY_APPEND(ranking->locks, ranking->count, *lock);
         else
@@ -96,7 +99,8 @@ static void warn_of_drops(struct profile *profile)
         [OD_REC_STACKS] = "some stacks are unknown",
         [OD_REC_FRAMES] = "some stacks are unknown",
         [OD_REC_CHARGES] = "some stacks are unknown",
-        [OD_REC_WAITS] = "some unfinished waits may be missing"};
+        [OD_REC_WAITS] = "some unfinished waits may be missing",
+        [OD_REC_THREADS] = "some threads are missing from the view by thread"};
     const struct recording_set *set = profile->set;
     if (set->dropped_waits)
         warn(profile, text_format("%s waits, %s in all, were dropped and are in no total",
@@ -107,6 +111,19 @@ static void warn_of_drops(struct profile *profile)
             warn(profile, text_format("a full table or disk dropped %s %s: %s",
                                       figure_count(set->dropped[table]).text,
                                       recording_table_names[table], effects[table]));
+}
+
+static void warn_of_failures(struct profile *profile)
+{
+    enum {
+        NAMED = 10
+    };
+    const struct recording_set *set = profile->set;
+    for (size_t i = 0; i < set->failure_count && i < NAMED; i++)
+        warn(profile, failure_sentence(&set->failures[i]));
+    if (set->failure_count > NAMED)
+        warn(profile, text_format("%zu more processes could not record; JSON lists them all",
+                                  set->failure_count - NAMED));
 }
 
 static void warn_of_gaps(struct profile *profile, const struct symbolizer *symbolizer)
@@ -127,6 +144,7 @@ static void warn_of_gaps(struct profile *profile, const struct symbolizer *symbo
     if (flags & OD_REC_CALLER_ONLY)
         warn(profile, text_format("stacks have one frame, as libunwind could not be loaded; "
                                   "install it (libunwind8 on Debian) and record again"));
+    warn_of_failures(profile);
     warn_of_drops(profile);
     char *const *warnings = NULL;
     size_t count = symbolizer_warnings(symbolizer, &warnings);
@@ -138,13 +156,16 @@ void profile_build(struct profile *profile, const struct recording_set *set,
                    struct symbolizer *symbolizer, const struct profile_options *options)
 {
     *profile = (struct profile){.set = set, .filter = options->filter};
-    for (size_t i = 0; i < set->file_count; i++) {
-        add_recording(profile, &set->files[i], symbolizer);
+    for (size_t i = 0, threads = 0; i < set->file_count; i++) {
+        add_recording(profile, &set->files[i], symbolizer, threads);
+        threads += set->files[i].count[OD_REC_THREADS];
         uint64_t span = set->files[i].end_ns - set->files[0].start_ns;
         profile->duration_ns = span > profile->duration_ns ? span : profile->duration_ns;
     }
     rank(profile, &profile->mutexes, options);
     rank(profile, &profile->condvars, options);
+    profile->threads =
+        threads_of(set, profile->mutexes.locks, profile->mutexes.count, options->filter);
     if (options->folder)
         futexes_load(&profile->futexes, options->folder, set, symbolizer, options->filter,
                      &profile->pool);
@@ -166,6 +187,7 @@ void profile_free(struct profile *profile)
 {
     free_ranking(&profile->mutexes);
     free_ranking(&profile->condvars);
+    threads_free(&profile->threads);
     futexes_free(&profile->futexes);
     free(profile->warnings);
     pool_free(&profile->pool);

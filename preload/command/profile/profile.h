@@ -5,6 +5,7 @@
 #include "preload/command/profile/futexes.h"
 #include "preload/command/profile/lock.h"
 #include "preload/command/profile/recording_set.h"
+#include "preload/command/profile/threads.h"
 
 struct profile_options {
     bool group;       /* Add up the locks of each class, across processes too. */
@@ -17,17 +18,20 @@ struct profile_options {
 struct ranking {
     struct lock *locks;
     size_t count;
-    /* These two include the locks that the filter left out, so that shares stay true. */
+    /* These include the locks that the filter left out, so that shares stay true. */
     uint64_t wait_ns;
     uint64_t contended;
+    uint64_t wakeups;
+    uint64_t wakeup_ns;
 };
 
 struct profile {
     const struct recording_set *set;
     const char *filter;
     uint64_t duration_ns;
-    struct ranking mutexes;
-    struct ranking condvars;
+    struct ranking mutexes;  /* And every other kind of lock. */
+    struct ranking condvars; /* And all else, on which a thread may simply be idle. */
+    struct threads threads;
     struct futexes futexes;
     /* Sentences, unescaped, on whatever makes the figures or names less than whole. */
     char **warnings;

@@ -12,10 +12,18 @@
 #include "preload/command/cli/text.h"
 #include "preload/command/profile/check.h"
 #include "preload/command/profile/liveness.h"
+#include "preload/command/profile/present.h"
 
 const char *const recording_table_names[OD_REC_TABLE_COUNT] = {
     [OD_REC_MODULES] = "modules", [OD_REC_LOCKS] = "locks",     [OD_REC_STACKS] = "stacks",
-    [OD_REC_FRAMES] = "frames",   [OD_REC_CHARGES] = "charges", [OD_REC_WAITS] = "waits"};
+    [OD_REC_FRAMES] = "frames",   [OD_REC_CHARGES] = "charges", [OD_REC_WAITS] = "waits",
+    [OD_REC_THREADS] = "threads"};
+
+/* Those that refer to others come first. Waits are the exception: if they came before locks, a wait
+ * that ended in between would count twice. */
+const enum od_rec_table_id recording_table_order[OD_REC_TABLE_COUNT] = {
+    OD_REC_CHARGES, OD_REC_LOCKS,  OD_REC_WAITS,  OD_REC_THREADS,
+    OD_REC_STACKS,  OD_REC_FRAMES, OD_REC_MODULES};
 
 /* Each function that returns a string returns the cause of its failure, or NULL. */
 
@@ -42,6 +50,10 @@ static void *allocate_aligned(size_t size, size_t alignment)
 static void *read_table(int file, const struct od_rec_header *header, enum od_rec_table_id id,
                         struct recording *recording, char **cause)
 {
+    if (!header_has_table(header, id)) {
+        recording->count[id] = 1;
+        return allocate_aligned(table_entry_size(id, OD_REC_VERSION), _Alignof(struct od_rec_wait));
+    }
     const struct od_rec_table *table = &header->table[id];
     size_t count_at = (size_t)((const char *)&table->count - (const char *)header);
     uint32_t count = 0;
@@ -53,31 +65,57 @@ static void *read_table(int file, const struct od_rec_header *header, enum od_re
         return NULL;
     }
     count = count ? count : 1;
-    size_t size = table_entry_size(id);
+    size_t size = table_entry_size(id, OD_REC_VERSION),
+           stored = table_entry_size(id, header->version);
     char *entries = allocate_aligned(count * size, _Alignof(struct od_rec_wait));
-    *cause = read_exactly(file, entries + size, (count - 1) * size, table->offset + size);
+    *cause = read_exactly(file, entries + stored, (count - 1) * stored, table->offset + stored);
+    /* An older version's entry is the beginning of today's. */
+    for (size_t i = count; stored < size && i-- > 0;) {
+        memmove(entries + i * size, entries + i * stored, stored);
+        memset(entries + i * size + stored, 0, size - stored);
+    }
     recording->count[id] = count;
     recording->dropped[id] = table->dropped;
     return entries;
 }
 
-/* Those that refer to others come first. Waits are the exception: if they came before locks, a wait
- * that ended in between would count twice. */
 static char *read_tables(int file, const struct od_rec_header *header, struct recording *recording)
 {
     char *cause = NULL;
-    recording->charges = read_table(file, header, OD_REC_CHARGES, recording, &cause);
-    recording->locks = read_table(file, header, OD_REC_LOCKS, recording, &cause);
-    recording->waits = read_table(file, header, OD_REC_WAITS, recording, &cause);
-    recording->stacks = read_table(file, header, OD_REC_STACKS, recording, &cause);
-    recording->frames = read_table(file, header, OD_REC_FRAMES, recording, &cause);
-    recording->modules = read_table(file, header, OD_REC_MODULES, recording, &cause);
-    return cause ? cause : check_tables(recording, header);
+    void *tables[OD_REC_TABLE_COUNT];
+    for (size_t i = 0; i < OD_REC_TABLE_COUNT; i++) {
+        enum od_rec_table_id id = recording_table_order[i];
+        tables[id] = read_table(file, header, id, recording, &cause);
+    }
+    recording->modules = tables[OD_REC_MODULES];
+    recording->locks = tables[OD_REC_LOCKS];
+    recording->stacks = tables[OD_REC_STACKS];
+    recording->frames = tables[OD_REC_FRAMES];
+    recording->charges = tables[OD_REC_CHARGES];
+    recording->waits = tables[OD_REC_WAITS];
+    recording->threads = tables[OD_REC_THREADS];
+    if (!cause && !(cause = check_tables(recording, header)))
+        settle_present(recording);
+    return cause;
+}
+
+static void keep_to_window(struct recording *recording, const struct od_rec_window *window)
+{
+    if (window->until_ns && window->until_ns < recording->end_ns)
+        recording->end_ns =
+            window->until_ns > recording->start_ns ? window->until_ns : recording->start_ns;
+    if (window->from_ns <= recording->start_ns)
+        return;
+    uint64_t from = window->from_ns < recording->end_ns ? window->from_ns : recording->end_ns;
+    recording->is_window = true;
+    recording->start_unix_ns += from - recording->start_ns;
+    recording->start_ns = from;
 }
 
 static void take_header(struct recording *recording, const struct od_rec_header *header)
 {
-    recording->command = must(strdup(header->command));
+    recording->command = must(strdup(header_command(header)));
+    recording->version = header->version;
     recording->flags = header->flags;
     recording->pid = header->pid;
     recording->parent_pid = header->parent_pid;
@@ -97,6 +135,8 @@ static void take_header(struct recording *recording, const struct od_rec_header 
                          still_recording(recording->path, header->pid, header->start_ticks);
     if (recording->running)
         recording->end_ns = now_ns;
+    if (header->version > 1)
+        keep_to_window(recording, &header->window);
 }
 
 static enum recording_status read_file(int file, struct recording *recording,
@@ -154,6 +194,7 @@ void recording_free(struct recording *recording)
     free(recording->frames);
     free(recording->charges);
     free(recording->waits);
+    free(recording->threads);
     *recording = (struct recording){0};
 }
 

@@ -16,11 +16,13 @@ struct recording {
     bool stand_in; /* For a program that could not load OnDeck. It has no table but `modules`. */
     char *path;
     char *command;
+    uint32_t version;
     uint32_t flags; /* enum od_rec_flag */
     uint32_t pid;
     uint32_t parent_pid;
     bool running;
-    bool exited; /* It called exit. With neither set, it was killed or called exec or _exit. */
+    bool exited;    /* It called exit. With neither set, it was killed or called exec or _exit. */
+    bool is_window; /* It covers only a span of the process's life, which these times bound. */
     uint64_t start_ns;
     uint64_t start_unix_ns;
     uint64_t end_ns; /* Where waits in progress end: the time of reading, if it is running. */
@@ -35,7 +37,8 @@ struct recording {
     struct od_rec_stack *stacks;
     uint64_t *frames;
     struct od_rec_charge *charges;
-    struct od_rec_wait *waits;
+    struct od_rec_wait *waits; /* Those with a lock go on; see present.h. */
+    struct od_rec_thread *threads;
 };
 
 enum recording_status {
@@ -54,6 +57,17 @@ uint64_t recording_frame_at(const struct recording *recording, uint64_t address)
 
 /* The tables' names, in the plural: "locks". */
 extern const char *const recording_table_names[OD_REC_TABLE_COUNT];
+
+/* The order in which to copy the tables of a live file. */
+extern const enum od_rec_table_id recording_table_order[OD_REC_TABLE_COUNT];
+
+/* How long a wait in progress has lasted, within the recording. */
+static inline uint64_t time_waited(const struct recording *recording,
+                                   const struct od_rec_wait *wait)
+{
+    uint64_t since = wait->since_ns > recording->start_ns ? wait->since_ns : recording->start_ns;
+    return recording->end_ns > since ? recording->end_ns - since : 0;
+}
 
 /* A figure from a file may be anything. Sums stop at the largest that every export can hold. */
 static inline void add_capped(uint64_t *sum, uint64_t more)

@@ -7,6 +7,7 @@
 
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/failures.h"
 
 static void add_totals(struct recording_set *set, const struct recording *recording)
 {
@@ -16,8 +17,15 @@ static void add_totals(struct recording_set *set, const struct recording *record
         add_capped(&set->dropped[i], recording->dropped[i]);
     add_capped(&set->dropped_waits, recording->dropped_waits);
     add_capped(&set->dropped_wait_ns, recording->dropped_wait_ns);
-    for (uint32_t id = 1; id < recording->count[OD_REC_LOCKS]; id++)
-        set->mutex_count += recording->locks[id].kind == OD_REC_MUTEX;
+    bool *is_awaited = must(calloc(recording->count[OD_REC_LOCKS], sizeof *is_awaited));
+    for (uint32_t id = 1; id < recording->count[OD_REC_WAITS]; id++)
+        is_awaited[recording->waits[id].lock] = true;
+    for (uint32_t id = 1; id < recording->count[OD_REC_LOCKS]; id++) {
+        const struct od_rec_lock *lock = &recording->locks[id];
+        if (lock->kind == OD_REC_MUTEX && (lock->contended || is_awaited[id]))
+            set->mutex_count += lock->folded ? lock->folded : 1;
+    }
+    free(is_awaited);
 }
 
 static void add_file(struct recording_set *set, const char *path, bool named_by_user)
@@ -88,6 +96,7 @@ bool recording_set_load(struct recording_set *set, const char *path)
     }
     free(entries);
     order_files(set);
+    set->failures = failures_load(path, &set->failure_count);
     return set->bad_files == 0;
 }
 
@@ -96,5 +105,6 @@ void recording_set_free(struct recording_set *set)
     for (size_t i = 0; i < set->file_count; i++)
         recording_free(&set->files[i]);
     free(set->files);
+    free(set->failures);
     *set = (struct recording_set){0};
 }

@@ -7,8 +7,10 @@
 struct recording_set {
     struct recording *files; /* Those that could be read, oldest first. */
     size_t file_count;
-    size_t bad_files;       /* Each has had its error printed. */
-    size_t unwritten_files; /* Each has had a warning. */
+    size_t bad_files;                /* Each has had its error printed. */
+    size_t unwritten_files;          /* Each has had a warning. */
+    struct od_rec_failure *failures; /* The processes that could not record. */
+    size_t failure_count;
 
     /* Over the files that could be read. */
     size_t process_count; /* A process has a further file for each exec. */

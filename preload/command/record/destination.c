@@ -12,6 +12,7 @@
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
 #include "preload/command/futex/file.h"
+#include "preload/command/profile/failures.h"
 #include "preload/command/record/heartbeat.h"
 
 struct contents {
@@ -28,7 +29,8 @@ static struct contents survey(const char *path)
         if (recording_pid(entry->d_name)) {
             contents.recordings = true;
             contents.live |= recording_is_live(path, entry->d_name);
-        } else if (!strcmp(entry->d_name, FUTEX_FILE) || !strcmp(entry->d_name, FUTEX_DRAFT)) {
+        } else if (!strcmp(entry->d_name, FUTEX_FILE) || !strcmp(entry->d_name, FUTEX_DRAFT) ||
+                   failure_from_name(entry->d_name, &(struct od_rec_failure){0})) {
             contents.recordings = true;
         } else if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
             contents.foreign = true;

@@ -1,1 +1,2 @@
-command_sources += files('destination.c', 'heartbeat.c', 'record.c')
+command_sources += files('destination.c', 'heartbeat.c', 'launched.c', 'mailbox.c', 'record.c',
+                         'segment.c', 'window.c')

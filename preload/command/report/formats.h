@@ -17,6 +17,7 @@ enum stack_kind {
 struct view {
     size_t top;             /* Locks to show; 0 leaves it to the format. */
     size_t depth;           /* Frames to list for a stack. */
+    bool all_threads;       /* List every thread. */
     enum stack_kind stacks; /* What folded holds, and what pprof shows first. */
 };
 

@@ -2,10 +2,12 @@
 #include <stdlib.h>
 
 #include "preload/command/cli/figure.h"
+#include "preload/command/profile/kinds.h"
 #include "preload/command/profile/naming.h"
 #include "preload/command/report/futexes.h"
 #include "preload/command/report/markup.h"
 #include "preload/command/report/phrases.h"
+#include "preload/command/report/threads.h"
 
 enum {
     LOCKS_SHOWN = 50,
@@ -21,17 +23,19 @@ struct section {
     size_t hidden;
     unsigned first_bucket;
     unsigned end_bucket;
+    bool has_holds;
 };
 
 static struct section section_of(const char *noun, const struct ranking *all,
                                  const struct view *view)
 {
-    struct section section = {noun, shown(all, view, LOCKS_SHOWN), 0, OD_REC_BUCKETS,
-                              FEWEST_BUCKETS};
+    struct section section = {
+        noun, shown(all, view, LOCKS_SHOWN), 0, OD_REC_BUCKETS, FEWEST_BUCKETS, false};
     section.hidden = all->count - section.ranking.count;
     for (size_t i = 0; i < section.ranking.count; i++) {
         unsigned first = 0, end = 0;
         lock_bucket_span(&all->locks[i], &first, &end);
+        section.has_holds |= all->locks[i].has_holds;
         section.first_bucket = first < section.first_bucket ? first : section.first_bucket;
         section.end_bucket = end > section.end_bucket ? end : section.end_bucket;
     }
@@ -59,6 +63,8 @@ static void print_top(FILE *stream, const struct profile *profile)
         print_card(stream, figure_short((double)mutexes->wait_ns / (double)profile->duration_ns),
                    "threads waiting, on average");
     print_card(stream, figure_time((double)profile->condvars.wait_ns), "waited on condvars");
+    if (profile->condvars.wakeups)
+        print_card(stream, figure_time((double)profile->condvars.wakeup_ns), "wake-up latency");
     fputs("</div>\n", stream);
 }
 
@@ -68,14 +74,39 @@ static void print_lock_name(FILE *stream, const struct lock *lock)
     if (!lock->address)
         fprintf(stream, " <small>&times;%s%s</small>", figure_count(lock->instances).text,
                 lock->open_ended ? "+" : "");
+    if (kind_mark(lock->kind, lock->traits))
+        fprintf(stream, " <small>[%s]</small>", kind_mark(lock->kind, lock->traits));
+}
+
+static void print_use(FILE *stream, const struct section *section, const struct lock *lock)
+{
+    if (section->has_holds && lock->has_holds)
+        fprintf(stream, "<td>%s<td>%s", figure_short((double)lock->acquisitions).text,
+                figure_time((double)lock->hold_ns).text);
+    else if (section->has_holds)
+        fputs("<td><td>", stream);
+    if (section->ranking.wakeups)
+        fprintf(stream, "<td>%s",
+                lock->has_wakeups ? figure_time((double)lock->wakeup_ns).text : "");
+    fputs("<td>", stream);
+}
+
+static void print_title(FILE *stream, const struct ranking *ranking, enum od_rec_lock_kind usual)
+{
+    char *title = ranking_title(ranking, usual);
+    fprintf(stream, "<h2>%s</h2>\n", title);
+    free(title);
 }
 
 static void print_table(FILE *stream, const struct section *section)
 {
     fprintf(stream,
             "<div class=\"panel\"><table>\n<tr><th>#<th class=\"text\">%s<th>wait"
-            "<th class=\"text\">share<th>waits<th>mean<th>worst<th>%s to %s\n",
-            section->noun, figure_time((double)bucket_start_ns(section->first_bucket)).text,
+            "<th class=\"text\">share<th>waits<th>mean<th>worst%s%s<th>%s to %s\n",
+            section->noun,
+            section->has_holds ? "<th title=\"Sampled\">~acquired<th title=\"Sampled\">~held" : "",
+            section->ranking.wakeups ? "<th>wake-up" : "",
+            figure_time((double)bucket_start_ns(section->first_bucket)).text,
             figure_time((double)bucket_start_ns(section->end_bucket)).text);
     for (size_t i = 0; i < section->ranking.count; i++) {
         const struct lock *lock = &section->ranking.locks[i];
@@ -85,11 +116,12 @@ static void print_table(FILE *stream, const struct section *section)
         print_lock_name(stream, lock);
         fprintf(stream,
                 "</a><td><b>%s</b><td class=\"text\"><span class=\"bar\"><i style=\"width:%.1f%%\">"
-                "</i></span>%.1f%%<td>%s<td>%s<td>%s<td>",
+                "</i></span>%.1f%%<td>%s<td>%s<td>%s",
                 figure_time((double)lock->wait_ns).text, percent, percent,
                 figure_count(lock->contended).text,
                 figure_time((double)lock->wait_ns / (double)lock->contended).text,
                 figure_time((double)lock->max_wait_ns).text);
+        print_use(stream, section, lock);
         html_histogram(stream, lock, section->first_bucket, section->end_bucket, true);
     }
     fputs("</table></div>\n", stream);
@@ -138,7 +170,7 @@ static void print_details(FILE *stream, const struct section *section, const str
 {
     for (size_t i = 0; i < section->ranking.count; i++) {
         struct lock *lock = &section->ranking.locks[i];
-        bool mutex = lock->kind == OD_REC_MUTEX;
+        bool mutex = od_kind_is_lock(lock->kind);
         fprintf(stream, "<details class=\"panel\"%s><summary><small>%zu</small> ",
                 i == 0 && mutex ? " open" : "", i + 1);
         print_lock_name(stream, lock);
@@ -147,6 +179,9 @@ static void print_details(FILE *stream, const struct section *section, const str
                 figure_time((double)lock->wait_ns).text, section->noun, i + 1);
         html_note(stream, describe_lock(lock));
         html_note(stream, describe_waits(lock));
+        char *use = describe_use(lock);
+        if (use)
+            html_note(stream, use);
         html_histogram(stream, lock, section->first_bucket, section->end_bucket, false);
         fputs("<div class=\"pair\">", stream);
         if (mutex)
@@ -159,7 +194,7 @@ static void print_details(FILE *stream, const struct section *section, const str
 static void print_mutexes(FILE *stream, const struct profile *profile, const struct view *view)
 {
     struct section section = section_of("mutex", &profile->mutexes, view);
-    fputs("<h2>Mutexes</h2>\n", stream);
+    print_title(stream, &profile->mutexes, OD_REC_MUTEX);
     if (!section.ranking.count) {
         html_note(stream, describe_absence(profile));
         return;
@@ -180,7 +215,10 @@ static void print_condvars(FILE *stream, const struct profile *profile, const st
     struct section section = section_of("condvar", &profile->condvars, view);
     if (!section.ranking.count)
         return;
-    fputs("<h2>Condvars</h2>\n<p class=\"note\">" CONDVAR_NOTE "</p>\n", stream);
+    print_title(stream, &profile->condvars, OD_REC_CONDVAR);
+    fputs("<p class=\"note\">" CONDVAR_NOTE "</p>\n", stream);
+    if (profile->condvars.wakeups)
+        html_note(stream, describe_wakeups(&profile->condvars));
     print_table(stream, &section);
     print_details(stream, &section, view);
 }
@@ -215,6 +253,7 @@ void write_html(FILE *stream, const struct profile *profile, const struct view *
     print_top(stream, profile);
     print_mutexes(stream, profile, view);
     print_condvars(stream, profile, view);
+    html_threads(stream, profile, view);
     html_futexes(stream, &profile->futexes, view);
     print_recording(stream, profile->set);
     html_end(stream, SAMPLING_NOTE);

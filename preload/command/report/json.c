@@ -3,8 +3,10 @@
 
 #include "preload/command/cli/json.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/kinds.h"
 #include "preload/command/report/futexes.h"
 #include "preload/command/report/phrases.h"
+#include "preload/command/report/threads.h"
 
 static json_t *optional_text(const char *text)
 {
@@ -60,16 +62,48 @@ static json_t *histogram_json(const struct lock *lock)
     return list;
 }
 
+static json_t *optional_count(bool is_known, uint64_t count)
+{
+    return is_known ? json_count(count) : json_null();
+}
+
+static json_t *traits_json(unsigned traits)
+{
+    json_t *list = json_array();
+    for (unsigned bit = 0; bit < OD_TRAIT_COUNT; bit++)
+        if (traits >> bit & 1)
+            json_array_append_new(list, json_string(trait_name(bit)));
+    return list;
+}
+
+static void add_use(json_t *object, const struct lock *lock)
+{
+    if (od_kind_is_lock(lock->kind)) {
+        json_object_set_new(object, "acquisitions",
+                            optional_count(lock->has_holds, lock->acquisitions));
+        json_object_set_new(object, "hold_ns", optional_count(lock->has_holds, lock->hold_ns));
+        json_object_set_new(object, "holds_sampled", json_boolean(lock->has_holds));
+        return;
+    }
+    json_object_set_new(object, "wakeups", optional_count(lock->has_wakeups, lock->wakeups));
+    json_object_set_new(object, "wakeup_ns", optional_count(lock->has_wakeups, lock->wakeup_ns));
+    json_object_set_new(object, "max_wakeup_ns",
+                        optional_count(lock->has_wakeups, lock->max_wakeup_ns));
+}
+
 static json_t *lock_json(const struct lock *lock)
 {
-    bool mutex = lock->kind == OD_REC_MUTEX;
+    bool mutex = od_kind_is_lock(lock->kind);
     json_t *object = json_object();
     json_object_set_new(object, "name", json_text(lock->name));
+    json_object_set_new(object, "kind", json_string(kind_name(lock->kind, false)));
+    json_object_set_new(object, "traits", traits_json(lock->traits));
     json_object_set_new(object, mutex ? "contended" : "waits", json_count(lock->contended));
     json_object_set_new(object, "wait_ns", json_count(lock->wait_ns));
     json_object_set_new(object, "max_wait_ns", json_count(lock->max_wait_ns));
     json_object_set_new(object, "timeouts", json_count(lock->timeouts));
     json_object_set_new(object, "unfinished", json_count(lock->unfinished));
+    add_use(object, lock);
     json_object_set_new(object, "pid", lock->pid ? json_count(lock->pid) : json_null());
     json_object_set_new(object, "address",
                         lock->address ? hexadecimal(lock->address) : json_null());
@@ -107,6 +141,19 @@ static json_t *processes_json(const struct recording_set *set)
     return list;
 }
 
+static json_t *unrecorded_json(const struct recording_set *set)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < set->failure_count; i++) {
+        const struct od_rec_failure *failure = &set->failures[i];
+        json_array_append_new(
+            list, json_pack("{so so ss}", "pid", json_count(failure->pid), "command",
+                            optional_text(failure->command[0] ? failure->command : NULL), "cause",
+                            od_rec_cause_meaning(failure->cause)));
+    }
+    return list;
+}
+
 static json_t *dropped_json(const struct recording_set *set)
 {
     json_t *entries = json_object();
@@ -129,11 +176,14 @@ void write_json(FILE *stream, const struct profile *profile, const struct view *
     json_object_set_new(report, "duration_ns", json_count(profile->duration_ns));
     json_object_set_new(report, "contended", json_count(profile->mutexes.contended));
     json_object_set_new(report, "wait_ns", json_count(profile->mutexes.wait_ns));
+    json_object_set_new(report, "wakeup_ns", json_count(profile->condvars.wakeup_ns));
     json_object_set_new(report, "locks", ranking_json(shown(&profile->mutexes, view, SIZE_MAX)));
     json_object_set_new(report, "condvars",
                         ranking_json(shown(&profile->condvars, view, SIZE_MAX)));
     json_object_set_new(report, "futexes", futexes_json(&profile->futexes, view));
     json_object_set_new(report, "processes", processes_json(profile->set));
+    json_object_set_new(report, "unrecorded", unrecorded_json(profile->set));
+    json_object_set_new(report, "threads", threads_json(profile));
     json_object_set_new(report, "counters", counters);
     json_object_set_new(report, "dropped", dropped_json(profile->set));
     json_object_set_new(report, "warnings", warnings);

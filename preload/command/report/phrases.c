@@ -1,5 +1,6 @@
 #include "preload/command/report/phrases.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +8,7 @@
 
 #include "preload/command/cli/figure.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/kinds.h"
 
 const char *plural(uint64_t count)
 {
@@ -15,6 +17,8 @@ const char *plural(uint64_t count)
 
 const char *process_state(const struct recording *recording)
 {
+    if ((recording->flags & OD_REC_STANDBY) && !recording->exited)
+        return "standby";
     return recording->running ? "running" : recording->exited ? "exited" : "ended";
 }
 
@@ -47,17 +51,20 @@ char *describe_lock(const struct lock *lock)
     static const char *const namings[] = {[NAMED_BY_FIRST_WAIT] = "the first wait",
                                           [NAMED_BY_MOST_WAIT] = "the site that waited most",
                                           [NAMED_BY_CREATION] = "the site of creation"};
-    bool mutex = lock->kind == OD_REC_MUTEX;
     char *text = NULL;
     if (lock->address)
         text = text_format("%s%s at 0x%jx", lock->module ? "static " : "",
-                           mutex ? "mutex" : "condvar", (uintmax_t)lock->address);
+                           kind_name(lock->kind, false), (uintmax_t)lock->address);
     else
         text = text_format("%s%s %s%s", figure_count(lock->instances).text,
                            lock->open_ended ? " or more" : "", lock->module ? "static " : "",
-                           mutex ? "mutexes" : "condvars");
+                           kind_name(lock->kind, true));
     if (lock->module)
         text = join(text, text_format(" in %s", basename(lock->module)));
+    for (unsigned bit = OD_TRAIT_COUNT; bit-- > 0;)
+        if (lock->traits >> bit & 1)
+            text = join(text, text_format(", %s%s", bit == OD_TRAIT_BIT_GLIBC ? "run by " : "",
+                                          trait_name(bit)));
     text = join(text, lock->pid ? text_format(", process %u", lock->pid)
                                 : text_format(", several processes"));
     return lock->module ? text : join(text, text_format(", named by %s", namings[lock->named_by]));
@@ -74,6 +81,45 @@ char *describe_waits(const struct lock *lock)
         text = join(text, text_format(", %s still waiting at the end",
                                       figure_count(lock->unfinished).text));
     return text;
+}
+
+char *describe_use(const struct lock *lock)
+{
+    if (lock->has_holds && lock->acquisitions)
+        return text_format("sampled: about %s acquisition%s, held for %s in all and %s each",
+                           figure_count(lock->acquisitions).text, plural(lock->acquisitions),
+                           figure_time((double)lock->hold_ns).text,
+                           figure_time((double)lock->hold_ns / (double)lock->acquisitions).text);
+    if (!lock->wakeups)
+        return NULL;
+    return text_format("wake-up latency: %s in %s wake-up%s, %s each and at worst %s",
+                       figure_time((double)lock->wakeup_ns).text, figure_count(lock->wakeups).text,
+                       plural(lock->wakeups),
+                       figure_time((double)lock->wakeup_ns / (double)lock->wakeups).text,
+                       figure_time((double)lock->max_wakeup_ns).text);
+}
+
+char *describe_wakeups(const struct ranking *condvars)
+{
+    if (!condvars->wakeups)
+        return NULL;
+    return text_format(
+        "Wake-up latency, from a signal until its sleeper runs, is apart: %s in %s wake-up%s.",
+        figure_time((double)condvars->wakeup_ns).text, figure_count(condvars->wakeups).text,
+        plural(condvars->wakeups));
+}
+
+char *ranking_title(const struct ranking *ranking, enum od_rec_lock_kind usual)
+{
+    unsigned others = 0;
+    for (size_t i = 0; i < ranking->count; i++)
+        others |= ranking->locks[i].kind == usual ? 0 : 1u << ranking->locks[i].kind;
+    char *title = text_format("%s", kind_name(usual, true));
+    title[0] = (char)toupper((unsigned char)title[0]);
+    for (; others; others &= others - 1)
+        title = join(title, text_format("%s%s", others & (others - 1) ? ", " : " and ",
+                                        kind_name((unsigned)__builtin_ctz(others), true)));
+    return title;
 }
 
 char *describe_absence(const struct profile *profile)

@@ -6,14 +6,16 @@
 
 #define SAMPLING_NOTE                                                                              \
     "Counts, totals and histograms take in every wait. Where contention is dense, stacks are "     \
-    "sampled, and weighted to add up to those totals."
+    "sampled, and weighted to add up to those totals. Acquisitions and hold times are estimates, " \
+    "from a sample."
 
 #define CONDVAR_NOTE "A wait on a condvar is often just an idle thread."
 
 /* "s", unless there is one. */
 const char *plural(uint64_t count);
 
-/* "running", "exited", or "ended" for a process that was killed or called exec or _exit. */
+/* "running", "exited", "standby" after a window, or "ended" for a process that was killed or called
+ * exec or _exit. */
 const char *process_state(const struct recording *recording);
 
 /* "2 processes, 1.50 s from 2026-01-31 12:00:00 UTC". */
@@ -24,6 +26,15 @@ char *describe_lock(const struct lock *lock);
 
 /* "half within 2.05 us, 99% within 1.05 ms, 3 timed out". */
 char *describe_waits(const struct lock *lock);
+
+/* Its acquisitions and hold time, or its wake-up latency; NULL if those were not recorded. */
+char *describe_use(const struct lock *lock);
+
+/* The same for all condvars together; NULL if no sleeper was signalled. */
+char *describe_wakeups(const struct ranking *condvars);
+
+/* "Mutexes", or "Mutexes and spin locks": the usual kind, and any other that is there. */
+char *ranking_title(const struct ranking *ranking, enum od_rec_lock_kind usual);
 
 /* Why a ranking of mutexes is empty. */
 char *describe_absence(const struct profile *profile);

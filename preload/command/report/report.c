@@ -11,6 +11,7 @@
 #include "preload/command/cli/text.h"
 #include "preload/command/futex/file.h"
 #include "preload/command/profile/debuginfod.h"
+#include "preload/command/profile/failures.h"
 #include "preload/command/report/diff.h"
 
 #define DEFAULT_PATH "ondeck.data"
@@ -23,6 +24,7 @@ enum {
     FLAG_DIFF,
     FLAG_LOCK,
     FLAG_TOP,
+    FLAG_THREADS,
     FLAG_DEPTH,
     FLAG_STACKS,
     FLAG_DEBUG_DIR,
@@ -41,6 +43,7 @@ static const struct flag flags[] = {
                    "Show how each class changed from the recording BEFORE to AFTER"},
     [FLAG_LOCK] = {"lock", 0, "TEXT", "Show only the locks with TEXT in their names"},
     [FLAG_TOP] = {"top", 'n', "N", "Show the N worst locks, each with its stacks"},
+    [FLAG_THREADS] = {"threads", 0, NULL, "List every thread that waited, with its locks"},
     [FLAG_DEPTH] = {"depth", 0, "N", "List N frames of each stack in text and html (default 5)"},
     [FLAG_STACKS] =
         {"stacks", 0, "KIND",
@@ -168,6 +171,8 @@ static struct request read_request(struct arguments *arguments)
             request.options.filter = arguments->value;
         else if (flag == FLAG_TOP)
             request.view.top = (size_t)flag_number(arguments, 1, INT_MAX);
+        else if (flag == FLAG_THREADS)
+            request.view.all_threads = true;
         else if (flag == FLAG_DEPTH)
             request.view.depth = (size_t)flag_number(arguments, 1, INT_MAX);
         else if (flag == FLAG_STACKS)
@@ -283,6 +288,11 @@ static int report(struct arguments *arguments)
         if (read && !sets[i].file_count)
             print_error("'%s' holds no recording: no process wrote a *" OD_REC_SUFFIX " file there",
                         request.paths[i]);
+        for (size_t j = 0; !sets[i].file_count && j < sets[i].failure_count; j++) {
+            char *sentence = failure_sentence(&sets[i].failures[j]);
+            print_warning("%s", sentence);
+            free(sentence);
+        }
         bool in_the_way = output_is_input(request.output, request.paths[i], &sets[i]);
         if (in_the_way)
             print_error("cannot write '%s': it is part of the recording", request.output);

@@ -4,10 +4,12 @@
 
 #include "preload/command/cli/figure.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/kinds.h"
 #include "preload/command/profile/naming.h"
 #include "preload/command/report/futexes.h"
 #include "preload/command/report/lines.h"
 #include "preload/command/report/phrases.h"
+#include "preload/command/report/threads.h"
 
 enum {
     NAME_COLUMN = 52,
@@ -34,10 +36,16 @@ static void print_row(FILE *stream, const struct ranking *ranking, size_t index)
                 100 * share_of(lock->wait_ns, ranking->wait_ns), short_count(lock->contended).text,
                 figure_time((double)lock->wait_ns / (double)lock->contended).text,
                 figure_time((double)lock->max_wait_ns).text);
-    char count[32] = "";
+    if (ranking->wakeups)
+        used += fprintf(stream, "%9s ",
+                        lock->has_wakeups ? figure_time((double)lock->wakeup_ns).text : "");
+    char count[64] = "";
     if (!lock->address)
         snprintf(count, sizeof count, " x%ju%s", (uintmax_t)lock->instances,
                  lock->open_ended ? "+" : "");
+    const char *mark = kind_mark(lock->kind, lock->traits);
+    if (mark)
+        snprintf(strchr(count, '\0'), sizeof count - strlen(count), " [%s]", mark);
     size_t columns = columns_after(used + 1 + (int)strlen(count));
     /* Of a site that does not fit, the function says more than the place. */
     bool bare = !lock->module && lock->site && strlen(lock->name) > columns;
@@ -48,8 +56,9 @@ static void print_row(FILE *stream, const struct ranking *ranking, size_t index)
 
 static void print_table(FILE *stream, const char *noun, const struct ranking *all, size_t rows)
 {
-    fprintf(stream, "%s%3s %9s %6s %10s %9s %9s  %s%s\n", style(stream, STYLE_DIM), "#", "wait",
-            "share", "waits", "mean", "worst", noun, style(stream, STYLE_PLAIN));
+    fprintf(stream, "%s%3s %9s %6s %10s %9s %9s %s %s%s\n", style(stream, STYLE_DIM), "#", "wait",
+            "share", "waits", "mean", "worst", all->wakeups ? "  wake-up " : "", noun,
+            style(stream, STYLE_PLAIN));
     uint64_t rest = 0;
     for (size_t i = 0; i < all->count; i++) {
         if (i < rows)
@@ -60,7 +69,8 @@ static void print_table(FILE *stream, const char *noun, const struct ranking *al
     if (all->count > rows)
         fprintf(stream, "%3s %9s %5.1f%%%*s%s more (see --top)\n", "",
                 figure_time((double)rest).text, 100 * share_of(rest, all->wait_ns),
-                NAME_COLUMN - 19, "", figure_count(all->count - rows).text);
+                NAME_COLUMN - 19 + (all->wakeups ? 10 : 0), "",
+                figure_count(all->count - rows).text);
 }
 
 static void print_histogram(FILE *stream, const struct lock *lock)
@@ -131,25 +141,30 @@ static void print_details(FILE *stream, struct ranking ranking, const struct vie
         fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
         print_line(stream, 4, STYLE_PLAIN, describe_lock(lock));
         print_line(stream, 4, STYLE_PLAIN, describe_waits(lock));
+        char *use = describe_use(lock);
+        if (use)
+            print_line(stream, 4, STYLE_PLAIN, use);
         fputc('\n', stream);
         print_histogram(stream, lock);
-        if (lock->kind == OD_REC_MUTEX)
+        if (od_kind_is_lock(lock->kind))
             print_blames(stream, "Holders, by the wait they caused", lock, &lock->holders, view);
         print_blames(stream, "Waiters", lock, &lock->waiters, view);
     }
 }
 
-static void print_heading(FILE *stream, const char *title, const struct ranking *ranking)
+static void print_heading(FILE *stream, enum od_rec_lock_kind usual, const struct ranking *ranking)
 {
+    char *title = ranking_title(ranking, usual);
     fputc('\n', stream);
     print_line(stream, 0, STYLE_BOLD,
                text_format("%s: %s in %s wait%s", title, figure_time((double)ranking->wait_ns).text,
                            figure_count(ranking->contended).text, plural(ranking->contended)));
+    free(title);
 }
 
 static void print_notes(FILE *stream, const struct profile *profile)
 {
-    bool dropped = profile->set->dropped_waits;
+    bool dropped = profile->set->dropped_waits || profile->set->failure_count;
     for (int table = 0; table < OD_REC_TABLE_COUNT; table++)
         dropped |= profile->set->dropped[table] != 0;
     fputc('\n', stream);
@@ -170,7 +185,7 @@ void write_text(FILE *stream, const struct profile *profile, const struct view *
     print_line(stream, 0, STYLE_BOLD, text_format("%s", profile->set->files[0].command));
     print_line(stream, 0, STYLE_PLAIN, describe_run(profile));
     if (mutexes->count) {
-        print_heading(stream, "Mutexes", mutexes);
+        print_heading(stream, OD_REC_MUTEX, mutexes);
         print_table(stream, "mutex", mutexes, shown(mutexes, view, TABLE_ROWS).count);
         print_details(stream, shown(mutexes, view, DETAILED_LOCKS), view);
     } else {
@@ -178,12 +193,15 @@ void write_text(FILE *stream, const struct profile *profile, const struct view *
         print_line(stream, 0, STYLE_PLAIN, describe_absence(profile));
     }
     if (condvars->count) {
-        print_heading(stream, "Condvars", condvars);
+        print_heading(stream, OD_REC_CONDVAR, condvars);
         print_line(stream, 0, STYLE_DIM, text_format(CONDVAR_NOTE));
+        if (condvars->wakeups)
+            print_line(stream, 0, STYLE_DIM, describe_wakeups(condvars));
         print_table(stream, "condvar", condvars, shown(condvars, view, CONDVAR_ROWS).count);
         if (profile->filter || view->stacks == STACKS_CONDVARS)
             print_details(stream, shown(condvars, view, DETAILED_LOCKS), view);
     }
+    print_threads(stream, profile, view);
     print_futexes(stream, &profile->futexes, view);
     print_notes(stream, profile);
 }

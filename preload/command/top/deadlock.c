@@ -18,10 +18,9 @@ static bool has_stood_still(const struct recording *before, const struct recordi
                             uint32_t id)
 {
     const struct od_rec_wait *wait = &now->waits[id];
-    return waits_for_mutex(now, id) && now->locks[wait->lock].address &&
-           id < before->count[OD_REC_WAITS] && before->waits[id].lock == wait->lock &&
-           before->waits[id].since_ns == wait->since_ns &&
-           before->locks[wait->lock].holder_tid == now->locks[wait->lock].holder_tid;
+    return waits_for_lock(now, id) && id < before->count[OD_REC_WAITS] &&
+           before->waits[id].lock == wait->lock && before->waits[id].since_ns == wait->since_ns &&
+           before->waits[id].holder_tid == wait->holder_tid;
 }
 
 static int by_tid(const void *a, const void *b)
@@ -40,8 +39,7 @@ uint32_t *find_deadlocks(const struct recording *before, const struct recording 
     size_t count = 0;
     for (uint32_t id = 1; id < now->count[OD_REC_WAITS]; id++)
         if (has_stood_still(before, now, id))
-            all[count++] = (struct blocked){now->waits[id].tid,
-                                            now->locks[now->waits[id].lock].holder_tid, id, 0};
+            all[count++] = (struct blocked){now->waits[id].tid, now->waits[id].holder_tid, id, 0};
     qsort(all, count, sizeof *all, by_tid);
 
     uint32_t *cycles = must(calloc(2 * count + 1, sizeof *cycles));

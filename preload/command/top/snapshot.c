@@ -4,11 +4,6 @@
 
 #include "preload/command/cli/message.h"
 
-uint64_t time_waited(const struct recording *recording, const struct od_rec_wait *wait)
-{
-    return recording->end_ns > wait->since_ns ? recording->end_ns - wait->since_ns : 0;
-}
-
 char *snapshot_take(struct snapshot *snapshot, const char *path)
 {
     *snapshot = (struct snapshot){0};
@@ -20,8 +15,14 @@ char *snapshot_take(struct snapshot *snapshot, const char *path)
     snapshot->totals = must(calloc(recording->count[OD_REC_LOCKS], sizeof *snapshot->totals));
     for (uint32_t id = 1; id < recording->count[OD_REC_LOCKS]; id++) {
         const struct od_rec_lock *lock = &recording->locks[id];
-        snapshot->totals[id] =
-            (struct lock_totals){0, lock->contended, lock->wait_ns, lock->max_wait_ns};
+        snapshot->totals[id] = (struct lock_totals){0,
+                                                    lock->contended,
+                                                    lock->wait_ns,
+                                                    lock->max_wait_ns,
+                                                    lock->acquisitions,
+                                                    lock->hold_ns,
+                                                    lock->wakeups,
+                                                    lock->wakeup_ns};
     }
     for (uint32_t id = 1; id < recording->count[OD_REC_WAITS]; id++) {
         const struct od_rec_wait *wait = &recording->waits[id];
@@ -42,7 +43,7 @@ uint64_t lock_wait_ns(const struct snapshot *snapshot)
 {
     uint64_t sum = 0;
     for (uint32_t id = 1; id < snapshot->recording.count[OD_REC_LOCKS]; id++)
-        if (snapshot->recording.locks[id].kind != OD_REC_CONDVAR)
+        if (od_kind_is_lock(snapshot->recording.locks[id].kind))
             add_capped(&sum, snapshot->totals[id].wait_ns);
     return sum;
 }

@@ -9,6 +9,10 @@ struct lock_totals {
     uint64_t waits;
     uint64_t wait_ns;
     uint64_t worst_ns;
+    uint64_t acquisitions;
+    uint64_t hold_ns;
+    uint64_t wakeups;
+    uint64_t wakeup_ns;
 };
 
 struct snapshot {
@@ -24,11 +28,9 @@ void snapshot_free(struct snapshot *snapshot);
 /* In all, without the condvars. */
 uint64_t lock_wait_ns(const struct snapshot *snapshot);
 
-uint64_t time_waited(const struct recording *recording, const struct od_rec_wait *wait);
-
-static inline bool waits_for_mutex(const struct recording *recording, uint32_t wait_id)
+static inline bool waits_for_lock(const struct recording *recording, uint32_t wait_id)
 {
-    return recording->locks[recording->waits[wait_id].lock].kind == OD_REC_MUTEX;
+    return od_kind_is_lock(recording->locks[recording->waits[wait_id].lock].kind);
 }
 
 #endif

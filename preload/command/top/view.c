@@ -1,11 +1,13 @@
 #include "preload/command/top/view.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "preload/command/cli/figure.h"
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/kinds.h"
 #include "preload/command/profile/naming.h"
 #include "preload/command/top/deadlock.h"
 #include "preload/command/top/process.h"
@@ -55,10 +57,15 @@ static const char *name_lock(const struct view *view, struct page *page, uint32_
 {
     const struct recording *recording = &view->now.recording;
     char *name = pool_keep(&page->strings, lock_name(view->symbolizer, recording, id));
-    if (recording->locks[id].module)
+    const struct od_rec_lock *lock = &recording->locks[id];
+    if (kind_mark(lock->kind, lock->traits))
+        name = pool_keep(&page->strings,
+                         text_format("%s [%s]", name, kind_mark(lock->kind, lock->traits)));
+    if (lock->module)
         return name;
     /* Locks from one site have one name. */
-    return pool_keep(&page->strings, text_format("#%u %s", id, name));
+    return pool_keep(&page->strings,
+                     text_format("#%u %s%s", id, lock->address ? "" : "many: ", name));
 }
 
 /* Leaves room on the line for the holder. The table of locks has the whole name. */
@@ -120,20 +127,20 @@ static void write_wait(const struct view *view, struct page *page, enum tone ton
     const struct od_rec_wait *wait = &now->waits[id];
     const struct od_rec_lock *lock = &now->locks[wait->lock];
     const char *holder = "";
-    if (lock->kind == OD_REC_MUTEX)
-        holder =
-            lock->holder_tid
-                ? pool_keep(&page->strings,
-                            text_format(", held by %s", name_thread(view, page, lock->holder_tid)))
-                : ", which is changing hands";
+    if (od_kind_is_lock(lock->kind) && wait->holder_tid)
+        holder = pool_keep(&page->strings,
+                           text_format(", held by %s", name_thread(view, page, wait->holder_tid)));
+    else if (od_kind_is_lock(lock->kind))
+        holder = lock->traits & OD_TRAIT(GLIBC) ? ", whose holder is unknown"
+                                                : ", which is changing hands";
     page_add(page, tone, "%9s  %s waits for %s%s%s",
              figure_time((double)time_waited(now, wait)).text, name_thread(view, page, wait->tid),
              name_lock_briefly(view, page, wait->lock), holder,
              wait->timed ? ", with a deadline" : "");
     page_add(page, TONE_PLAIN, "%9s    in %s", "", name_call(view, page, wait->stack, wait->pc));
-    if (tone == TONE_ALARM && lock->holder_pc)
+    if (tone == TONE_ALARM && (wait->holder_stack || wait->holder_pc))
         page_add(page, TONE_PLAIN, "%9s    the holder took it in %s", "",
-                 name_call(view, page, 0, lock->holder_pc));
+                 name_call(view, page, wait->holder_stack, wait->holder_pc));
 }
 
 static void write_deadlocks(const struct view *view, struct page *page)
@@ -162,8 +169,22 @@ static struct lock_totals totals_before(const struct view *view, uint32_t id)
                                                            : (struct lock_totals){0};
 }
 
-static void write_locks(const struct view *view, struct page *page, enum od_rec_lock_kind kind,
-                        size_t most)
+/* The share of the period for which a lock was held, or a condvar's mean wake-up latency. */
+static struct figure use_of(const struct view *view, uint32_t id, bool is_lock)
+{
+    struct lock_totals before = totals_before(view, id), now = view->now.totals[id];
+    uint64_t wakeups = growth(before.wakeups, now.wakeups);
+    struct figure figure = {"-"};
+    double held = per_second(view, growth(before.hold_ns, now.hold_ns)) / 1e9;
+    if (is_lock && now.acquisitions > before.acquisitions)
+        snprintf(figure.text, sizeof figure.text, "~%.0f%%",
+                 100 * (held > 1 && view->now.recording.locks[id].address ? 1 : held));
+    else if (!is_lock && wakeups)
+        figure = figure_time((double)growth(before.wakeup_ns, now.wakeup_ns) / (double)wakeups);
+    return figure;
+}
+
+static void write_locks(const struct view *view, struct page *page, bool are_locks, size_t most)
 {
     const struct recording *now = &view->now.recording;
     struct ranked *locks =
@@ -171,40 +192,42 @@ static void write_locks(const struct view *view, struct page *page, enum od_rec_
     size_t count = 0;
     for (uint32_t id = 1; id < now->count[OD_REC_LOCKS]; id++) {
         uint64_t total = view->now.totals[id].wait_ns;
-        if (now->locks[id].kind == kind)
+        if (view->now.totals[id].waits && od_kind_is_lock(now->locks[id].kind) == are_locks)
             locks[count++] =
                 (struct ranked){id, growth(totals_before(view, id).wait_ns, total), total};
     }
     qsort(locks, count, sizeof *locks, by_rank);
-    if (count == 0 && kind == OD_REC_CONDVAR)
+    if (count == 0 && !are_locks)
         return;
 
     page_add(page, TONE_PLAIN, "%s", "");
-    page_add(page, TONE_HEADING, "%9s %5s %8s %10s %9s  %s", "WAITERS", "NOW", "WAITS/S",
-             "TOTAL WAIT", "WORST", kind == OD_REC_MUTEX ? "MUTEX" : "CONDVAR");
+    page_add(page, TONE_HEADING, "%9s %5s %8s %10s %9s %8s  %s", "WAITERS", "NOW", "WAITS/S",
+             "TOTAL WAIT", "WORST", are_locks ? "HELD" : "WAKE-UP",
+             are_locks ? "MUTEX" : "CONDVAR");
     if (count == 0)
         page_add(page, TONE_PLAIN, "  No mutex has been contended.");
     for (size_t i = 0; i < count && i < most; i++) {
         const struct lock_totals *totals = &view->now.totals[locks[i].id];
         uint64_t waits = growth(totals_before(view, locks[i].id).waits, totals->waits);
-        page_add(page, TONE_PLAIN, "%9.2f %5u %8s %10s %9s  %s",
+        page_add(page, TONE_PLAIN, "%9.2f %5u %8s %10s %9s %8s  %s",
                  per_second(view, locks[i].first) / 1e9, totals->waiting,
                  figure_short(per_second(view, waits)).text,
                  figure_time((double)totals->wait_ns).text,
-                 figure_time((double)totals->worst_ns).text, name_lock(view, page, locks[i].id));
+                 figure_time((double)totals->worst_ns).text,
+                 use_of(view, locks[i].id, are_locks).text, name_lock(view, page, locks[i].id));
     }
     if (count > most)
-        page_add(page, TONE_PLAIN, "%46sand %zu more", "", count - most);
+        page_add(page, TONE_PLAIN, "%55sand %zu more", "", count - most);
 }
 
-static void write_threads(const struct view *view, struct page *page, enum od_rec_lock_kind kind)
+static void write_threads(const struct view *view, struct page *page, bool are_locks)
 {
     const struct recording *now = &view->now.recording;
     struct ranked *waits =
         pool_keep(&page->strings, calloc(now->count[OD_REC_WAITS], sizeof *waits));
     size_t count = 0;
     for (uint32_t id = 1; id < now->count[OD_REC_WAITS]; id++)
-        if (now->locks[now->waits[id].lock].kind == kind)
+        if (now->waits[id].lock && waits_for_lock(now, id) == are_locks)
             waits[count++] = (struct ranked){id, time_waited(now, &now->waits[id]), 0};
     qsort(waits, count, sizeof *waits, by_rank);
     if (count == 0)
@@ -212,7 +235,7 @@ static void write_threads(const struct view *view, struct page *page, enum od_re
 
     page_add(page, TONE_PLAIN, "%s", "");
     page_add(page, TONE_HEADING, "%9s  THREADS %s", "WAITED",
-             kind == OD_REC_MUTEX ? "BLOCKED ON A MUTEX" : "WAITING ON A CONDVAR");
+             are_locks ? "BLOCKED ON A MUTEX" : "WAITING ON A CONDVAR");
     for (size_t i = 0; i < count && i < MAX_THREADS; i++)
         write_wait(view, page, TONE_PLAIN, waits[i].id);
     if (count > MAX_THREADS)
@@ -225,8 +248,8 @@ void view_write(const struct view *view, struct page *page)
     if (!(view->now.recording.flags & OD_REC_PROFILE))
         return;
     write_deadlocks(view, page);
-    write_locks(view, page, OD_REC_MUTEX, MAX_MUTEXES);
-    write_locks(view, page, OD_REC_CONDVAR, MAX_CONDVARS);
-    write_threads(view, page, OD_REC_MUTEX);
-    write_threads(view, page, OD_REC_CONDVAR);
+    write_locks(view, page, true, MAX_MUTEXES);
+    write_locks(view, page, false, MAX_CONDVARS);
+    write_threads(view, page, true);
+    write_threads(view, page, false);
 }

@@ -2,13 +2,7 @@
 #ifndef ONDECK_PRELOAD_RECORDER_STACK_MACHINE_H
 #define ONDECK_PRELOAD_RECORDER_STACK_MACHINE_H
 
-#include <stdint.h>
-
-struct od_registers {
-    uintptr_t pc;
-    uintptr_t sp;
-    uintptr_t fp;
-};
+#include "shim/held.h"
 
 /* Return addresses may carry a signature above these bits. */
 #define OD_ADDRESS_MASK ((UINT64_C(1) << 48) - 1)

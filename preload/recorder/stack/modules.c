@@ -12,9 +12,9 @@ static uint64_t fingerprint(const struct od_object *object)
 {
     uint64_t id;
     memcpy(&id, object->build_id, sizeof id);
-    uint64_t hash = od_hash(od_hash(od_hash(OD_INDEX_MODULE, object->start), object->end), id);
+    uint64_t hash = od_mix(od_mix(od_mix(OD_INDEX_MODULE, object->start), object->end), id);
     for (const char *c = object->name; object->build_id_size == 0 && *c; c++)
-        hash = od_hash(hash, (unsigned char)*c);
+        hash = od_mix(hash, (unsigned char)*c);
     return hash;
 }
 
@@ -53,7 +53,7 @@ uint32_t od_module_at(uintptr_t address, struct od_object *object)
     uint64_t hash = fingerprint(object);
     uint32_t id = od_index_find(hash);
     if (id == 0 && (id = od_file_append(OD_REC_MODULES, 1)) != 0) {
-        publish(&od_file->modules[id], object);
+        publish(od_entry(OD_REC_MODULES, id), object);
         od_index_add(hash, id);
     }
     return id;

@@ -47,13 +47,21 @@ bool od_run_secluded(void (*function)(void *argument), void *argument)
         return false;
     bool entered = enter();
     if (entered) {
+        struct od_holds *holds = od_holds;
+        od_holds = NULL; /* Its locks would take the very site that is being unwound. */
         inside = true;
         od_call_on_stack(argument, function, stack + sizeof stack);
         inside = false;
+        od_holds = holds;
         atomic_store(&state, FREE);
     }
     syscall(SYS_rt_sigprocmask, SIG_SETMASK, &before, NULL, OD_KERNEL_SIGSET_SIZE);
     return entered;
+}
+
+bool od_is_secluded(void)
+{
+    return inside;
 }
 
 void od_seclusion_forked(void)

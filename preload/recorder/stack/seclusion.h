@@ -10,6 +10,9 @@
 /* False if the function did not run: the place stayed taken, or this thread is in it already. */
 bool od_run_secluded(void (*function)(void *argument), void *argument);
 
+/* Whether this thread is inside, where its locks are not the program's. */
+bool od_is_secluded(void);
+
 /* If a thread was inside at the fork, its locks are held for ever, and nobody enters again. */
 void od_seclusion_forked(void);
 

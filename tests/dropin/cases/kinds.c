@@ -1,5 +1,6 @@
 /* Every kind works, and runs where it should: on the core, or on glibc. */
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <threads.h>
 
@@ -92,6 +93,8 @@ static long instructions_to_lock_and_unlock(pthread_mutex_t *mutex)
 CASE(elision_bit_keeps_the_fast_path)
 {
     skip_on_glibc();
+    if (getenv("ONDECK_RECORD"))
+        skip("the recorder looks at a random sample of acquisitions");
     struct monitor plain, normal, c11;
     monitor_init(&plain, STATIC, COND_STATIC);
     monitor_init(&normal, NORMAL, COND_STATIC);

@@ -21,10 +21,16 @@ static bool takes_the_object(const char *name)
            starts_with(name, "cnd_");
 }
 
+static bool is_only_observed(const char *name)
+{
+    return strcmp(name, "pthread_barrier_wait") == 0 ||
+           (starts_with(name, "pthread_spin_") && strstr(name, "lock"));
+}
+
 static bool is_replaced(const char *name)
 {
     return takes_the_object(name) || strcmp(name, "dlopen") == 0 ||
-           strcmp(name, "pthread_cancel") == 0;
+           strcmp(name, "pthread_cancel") == 0 || is_only_observed(name);
 }
 
 static bool is_anything(const char *name)
@@ -45,7 +51,7 @@ static struct exports glibc_exports(bool (*wanted)(const char *))
 {
     struct exports exports = {0};
     read_exports(file_of("gnu_get_libc_version", NULL), wanted, &exports);
-    read_exports(file_of("pthread_barrier_wait", NULL), wanted, &exports);
+    read_exports(file_of("pthread_barrier_init", NULL), wanted, &exports);
     read_exports(file_of("dlinfo", NULL), wanted, &exports);
     CHECK_RANGE(exports.count, 30, COUNT(exports.entry));
     return exports;

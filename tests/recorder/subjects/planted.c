@@ -238,12 +238,14 @@ static LANDMARK void flood(void)
     enum {
         LOCKS = 40000
     };
-    for (int i = 0; i < LOCKS; i++) {
-        pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-        pthread_mutex_lock(&mutex);
-        REQUIRE(pthread_mutex_timedlock(&mutex, &(struct timespec){0}) == ETIMEDOUT);
-        pthread_mutex_unlock(&mutex);
+    pthread_mutex_t *mutexes = calloc(LOCKS, sizeof(pthread_mutex_t));
+    REQUIRE(mutexes);
+    for (pthread_mutex_t *mutex = mutexes; mutex < mutexes + LOCKS; mutex++) {
+        pthread_mutex_lock(mutex);
+        REQUIRE(pthread_mutex_timedlock(mutex, &(struct timespec){0}) == ETIMEDOUT);
+        pthread_mutex_unlock(mutex);
     }
+    free(mutexes);
     contend(&hot_lock, pass_through, NULL);
     print_figure("waits", LOCKS + 1);
 }
