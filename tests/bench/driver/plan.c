@@ -131,6 +131,7 @@ static void add_contenders(struct plan *plan, const struct lineup *lineup)
             add(plan, settings, STANDARD, own_library(plan).s, settings);
     }
     add(plan, "recording", RECORDER, own_library(plan).s, "BENCH_RECORD=1");
+    add(plan, "standby", RECORDER, own_library(plan).s, "BENCH_STANDBY=1");
 }
 
 static void note_extra(struct lineup *lineup, const char *library, const char *settings)

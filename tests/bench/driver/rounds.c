@@ -16,8 +16,9 @@ enum {
 
 static bool takes_part(const struct contender *contender, const struct row *row)
 {
-    if (row->group == RECORDING)
-        return contender->role == RECORDER || strcmp(contender->name, "ondeck") == 0;
+    if (row_records(row))
+        return strcmp(contender->name, group_names[row->group]) == 0 ||
+               strcmp(contender->name, "ondeck") == 0;
     return contender->role == RIVAL ? row->group == PATTERNS : contender->role != RECORDER;
 }
 

@@ -3,8 +3,8 @@
 #include <fnmatch.h>
 #include <string.h>
 
-const char *const group_names[GROUP_COUNT] = {"patterns", "programs", "load",
-                                              "waiters",  "start-up", "recording"};
+const char *const group_names[GROUP_COUNT] = {"patterns", "programs",  "load",   "waiters",
+                                              "start-up", "recording", "standby"};
 
 static const struct {
     const char *name;
@@ -51,6 +51,13 @@ static const struct {
     QUEUED(id, text, "10", NULL, .least_speed = (speed)),                                          \
         QUEUED(id, text, "1000", id "-10", .least_speed = (speed)),                                \
         QUEUED(id, text, "10000", id "-10", .least_speed = (speed))
+
+#define RECORDED_PROGRAM(id, text)                                                                 \
+    ROW(RECORDING, "recording-" id, text, "run.sh " id, .scale = 5, .sets = RECORDED,              \
+        .least_speed = 1 / 1.25)
+
+#define IN_STANDBY(id, text)                                                                       \
+    ROW(STANDBY, "standby-" id, text, "run.sh " id, .scale = 5, .least_speed = 1 / 1.02)
 
 const struct row rows[] = {
     PATTERN("single", "Never starts a thread", "mutex 0", 1, 1),
@@ -132,8 +139,20 @@ const struct row rows[] = {
     QUEUE_LENGTHS("timeout", "Timed lock that expires", 0),
 
     ROW(START_UP, "start-up", "Start, lock once and exit", "pattern start-up", .scale = 1),
-    ROW(RECORDING, "recording", "LevelDB random reads, 8 threads", "run.sh leveldb-read",
-        .scale = 5, .least_speed = 1 / 1.1),
+    RECORDED_PROGRAM("sysbench-mutex", "sysbench mutex"),
+    RECORDED_PROGRAM("sysbench-threads", "sysbench threads"),
+    RECORDED_PROGRAM("leveldb-read", "LevelDB random reads"),
+    RECORDED_PROGRAM("leveldb-hot", "LevelDB reads of 10,000 keys"),
+    RECORDED_PROGRAM("leveldb-write", "LevelDB random writes"),
+    RECORDED_PROGRAM("rocksdb-read", "RocksDB readrandom"),
+    RECORDED_PROGRAM("sqlite", "SQLite queries"),
+    RECORDED_PROGRAM("cpython", "CPython system calls"),
+    RECORDED_PROGRAM("jvm", "JVM executor"),
+    RECORDED_PROGRAM("tcl", "Tcl thread::send, 2 threads"),
+    IN_STANDBY("leveldb-hot", "LevelDB reads of 10,000 keys"),
+    IN_STANDBY("sqlite", "SQLite queries"),
+    IN_STANDBY("cpython", "CPython system calls"),
+    IN_STANDBY("tcl", "Tcl thread::send, 2 threads"),
 };
 
 const size_t row_count = sizeof rows / sizeof *rows;

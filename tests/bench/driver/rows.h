@@ -12,6 +12,7 @@ enum group {
     WAITERS,
     START_UP,
     RECORDING,
+    STANDBY,
     GROUP_COUNT
 };
 
@@ -29,7 +30,8 @@ enum set {
     LOCK_BOUND = 1 << 2,
     SERVERS = 1 << 3,
     UNSATURATED = 1 << 4, /* A pattern whose mutex is free most of the time. */
-    HEADLINE = 1 << 5
+    HEADLINE = 1 << 5,
+    RECORDED = 1 << 6
 };
 
 /* Ratios are to the row's baseline. Zero means that there is no such target. */
@@ -49,6 +51,12 @@ struct row {
 extern const struct row rows[];
 extern const size_t row_count;
 extern const char *const group_names[GROUP_COUNT];
+
+/* Whether it measures what the recorder adds to OnDeck, and not OnDeck against glibc. */
+static inline bool row_records(const struct row *row)
+{
+    return row->group == RECORDING || row->group == STANDBY;
+}
 
 /* Whether the row's threads are meant to grow with the machine. */
 bool row_scales(const struct row *row);

@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+static const double most_added_by_recording = 0.1;
+
 static struct text as_range(double least, double most)
 {
     return least == most ? text("%g", least) : text("%g to %g", least, most);
@@ -42,6 +44,13 @@ static void write_means(FILE *page, const struct result *all)
             describe_mean(all, VALIDATION).s, describe_mean(all, TUNING).s,
             describe_mean(all, LOCK_BOUND).s, least_lock_bound_mean,
             isnan(lock_bound) ? "" : verdict);
+    double added = 1 / mean_speed(all, RECORDED, "recording") - 1;
+    if (!isnan(added))
+        fprintf(page,
+                "- Time that recording adds to the lock-bound programs, as a geometric mean: "
+                "**%+.1f%%** (target at most %.0f%%, %s).\n",
+                100 * added, 100 * most_added_by_recording,
+                added <= most_added_by_recording ? "met" : "**missed**");
 }
 
 static void list_misses(FILE *page, const struct result *all)

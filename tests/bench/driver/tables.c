@@ -231,6 +231,13 @@ static const struct table {
       {"CPU", cpu_ratio, "recording"},
       {"Target", target, NULL},
       {"Met", met, NULL}}},
+    {"standby",
+     "standby",
+     {{"OnDeck", rate, "ondeck"},
+      {"Standby adds", added_time, "standby"},
+      {"CPU", cpu_ratio, "standby"},
+      {"Target", target, NULL},
+      {"Met", met, NULL}}},
 };
 
 static struct text cell(const struct result *all, const struct result *result,

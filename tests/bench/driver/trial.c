@@ -33,7 +33,7 @@ void prepare_trials(void)
 
 static bool is_script(const struct row *row)
 {
-    return row->group == PROGRAMS || row->group == RECORDING;
+    return row->group == PROGRAMS || row_records(row);
 }
 
 static void set_environment(const struct plan *plan, const struct row *row,

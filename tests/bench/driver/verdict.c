@@ -11,19 +11,20 @@ static const double most_start_up_kib = 400;
 
 const struct series *subject(const struct result *result)
 {
-    return find_series(result, result->row->group == RECORDING ? "recording" : "ondeck");
+    return find_series(result,
+                       row_records(result->row) ? group_names[result->row->group] : "ondeck");
 }
 
 const struct series *baseline(const struct result *result)
 {
-    return find_series(result, result->row->group == RECORDING ? "ondeck" : "glibc");
+    return find_series(result, row_records(result->row) ? "ondeck" : "glibc");
 }
 
 struct text describe_target(const struct row *row)
 {
     if (row->group == START_UP)
         return text("under %g ms and %g KiB", most_start_up_seconds * 1e3, most_start_up_kib);
-    if (row->group == RECORDING)
+    if (row_records(row))
         return text("at most %.0f%%", (1 / row->least_speed - 1) * 100);
     struct text speed = text("%.*f", least_speed(row) < 1 ? 2 : 1, least_speed(row));
     if (row->short_queue)

@@ -14,10 +14,10 @@ enum verdict {
 
 /* Wherever a function takes `all`, that is one result for each entry of `rows`. */
 
-/* The series under test: OnDeck, or in the recording row OnDeck while it records. */
+/* The series under test: OnDeck, or in a row that records, OnDeck with its recorder. */
 const struct series *subject(const struct result *result);
 
-/* What targets are relative to: glibc, or in the recording row OnDeck. */
+/* What targets are relative to: glibc, or in a row that records, OnDeck. */
 const struct series *baseline(const struct result *result);
 
 struct text describe_target(const struct row *row);

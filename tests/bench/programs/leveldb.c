@@ -7,9 +7,11 @@
 
 enum {
     RECORDS = 100000,
+    HOT_RECORDS = 10000, /* Few enough for the block cache. */
     WRITES_CHECKED = 200 /* For each thread. */
 };
 
+static uint32_t records_read = RECORDS;
 static leveldb_t *db;
 static leveldb_readoptions_t *read_options;
 static leveldb_writeoptions_t *write_options;
@@ -42,7 +44,7 @@ static void get(uint32_t number)
 static void keep_reading(struct worker *self)
 {
     while (running()) {
-        get(random_below(self, RECORDS));
+        get(random_below(self, records_read));
         count_op(self);
     }
 }
@@ -68,7 +70,7 @@ static void fill(void)
 int main(int argc, char **argv)
 {
     if (argc != 4)
-        errx(EXIT_FAILURE, "usage: leveldb fill|read|write FOLDER THREADS");
+        errx(EXIT_FAILURE, "usage: leveldb fill|read|read-hot|write FOLDER THREADS");
     int threads = count_argument(argv[3]);
     leveldb_options_t *options = leveldb_options_create();
     leveldb_options_set_create_if_missing(options, true);
@@ -79,13 +81,15 @@ int main(int argc, char **argv)
     db = leveldb_open(options, argv[2], &error);
     check(error);
 
+    if (strcmp(argv[1], "read-hot") == 0)
+        records_read = HOT_RECORDS;
     if (strcmp(argv[1], "fill") == 0)
         fill();
-    else if (strcmp(argv[1], "read") == 0)
+    else if (strcmp(argv[1], "read") == 0 || records_read == HOT_RECORDS)
         run_crew(&(struct crew){.threads = threads, .body = keep_reading});
     else if (strcmp(argv[1], "write") == 0)
         run_crew(&(struct crew){.threads = threads, .body = keep_writing});
     else
-        errx(EXIT_FAILURE, "the modes are fill, read and write");
+        errx(EXIT_FAILURE, "the modes are fill, read, read-hot and write");
     leveldb_close(db);
 }

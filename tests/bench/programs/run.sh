@@ -6,6 +6,7 @@
 #   BENCH_INPUTS   a folder that keeps the inputs (default: the same)
 #   BENCH_THREAD_FACTOR  multiplies the threads of the rows that have 8
 #   BENCH_RECORD   if set, record a contention profile
+#   BENCH_STANDBY  if set, stand by to record one
 set -euo pipefail
 export LC_ALL=C BENCH_SECONDS=${BENCH_SECONDS:-1}
 
@@ -18,6 +19,7 @@ mkdir -p scratch "$inputs"
 
 preload=(env "LD_PRELOAD=${BENCH_PRELOAD:-}")
 [[ -z ${BENCH_RECORD:-} ]] || preload+=("ONDECK_RECORD=$PWD/scratch/recording")
+[[ -z ${BENCH_STANDBY:-} ]] || preload+=(ONDECK_STANDBY=1)
 
 # shellcheck source-path=SCRIPTDIR
 {
@@ -42,6 +44,10 @@ leveldb-read)
   once leveldb "$here/leveldb" fill leveldb 1
   "${preload[@]}" "$here/leveldb" read leveldb $threads
   ;;
+leveldb-hot)
+  once leveldb "$here/leveldb" fill leveldb 1
+  "${preload[@]}" "$here/leveldb" read-hot leveldb $threads
+  ;;
 leveldb-write) "${preload[@]}" "$here/leveldb" write scratch/db $threads ;;
 rocksdb-read)
   reads=$(amount $((400000 / threads)))
@@ -57,6 +63,7 @@ rocksdb-fill)
   ;;
 sqlite) "${preload[@]}" "$here/sqlite" $threads ;;
 cpython) run_cpython ;;
+tcl) run_tcl ;;
 jvm)
   once jvm compile_java
   # The optimising compiler would still be at work, on the same cores, in so short a run.

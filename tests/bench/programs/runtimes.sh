@@ -20,6 +20,24 @@ print("cpu_seconds", time.process_time() - cpu)
 PYTHON
 }
 
+run_tcl() {
+  cat >scratch/send.tcl <<'TCL'
+package require Thread
+set peer [thread::create {proc next {n} {incr n}; thread::wait}]
+proc converse {peer seconds} {
+  set start [clock microseconds]
+  set ops 0
+  while {!$ops || [clock microseconds] < $start + $seconds * 1e6} {
+    if {[thread::send $peer [list next $ops]] != [incr ops]} {exit 1}
+  }
+  puts "ops $ops\nseconds [expr {([clock microseconds] - $start) / 1e6}]"
+}
+converse $peer [lindex $argv 0]
+TCL
+  timed tclsh scratch/send.tcl "$BENCH_SECONDS"
+  cat scratch/output
+}
+
 compile_java() {
   cat >Tasks.java <<'JAVA'
 import java.util.concurrent.*;
