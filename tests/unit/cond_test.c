@@ -293,6 +293,15 @@ Test(cond, a_signal_to_a_dormant_waiter_that_is_not_asleep_wakes_another)
     join(threads[1]);
 }
 
+Test(cond, a_waiter_that_is_both_signalled_and_nudged_passes_the_nudge_on)
+{
+    struct od_wait first = begin(NULL), second = begin(NULL);
+    atomic_store(&first.event->nudged, true);
+    od_cond_notify(&cond, false, NULL);
+    cr_assert(od_wait_end(&first));
+    cr_assert(atomic_load(&second.event->nudged));
+}
+
 static bool sleep_in_no_time(void *address, uint32_t expected, const struct od_timeout *timeout)
 {
     (void)address;
@@ -340,6 +349,13 @@ Test(cond, a_lost_signal_does_not_haunt_later_waits)
     atomic_store(&later.event->vigil, OD_DOUBTING);
     od_wait_park(&later, sleep_in_no_time);
     cr_assert_eq(od_counted(OD_BROADCASTS), 1, "it fell dormant");
+}
+
+Test(cond, the_eight_waiters_behind_a_signal_all_doubt_it)
+{
+    signal_with_eight_ahead(NULL);
+    for (int i = 1; i < OD_WATCHERS; i++)
+        cr_assert(od_is_doubting(waits[i].event), "waiter %d", i);
 }
 
 Test(cond, the_newest_waiter_doubts_however_many_are_ahead_of_it)

@@ -1,3 +1,6 @@
+#include <signal.h>
+#include <unistd.h>
+
 #include "tests/unit/support.h"
 
 SUITE(event);
@@ -101,4 +104,33 @@ Test(event, the_free_list_never_gives_one_event_to_two_threads)
         join(threads[i]);
     cr_assert_eq(atomic_load(&clashes), 0);
     cr_assert_leq(od_slab_events(), 8);
+}
+
+static struct od_event *_Atomic kept;
+static _Atomic int shuffles;
+
+/* Leaves the same event on top of the free list, and another below it. */
+static void shuffle_free_list(int signal_number)
+{
+    (void)signal_number;
+    struct od_event *top = od_slab_allocate();
+    od_slab_recycle(atomic_exchange(&kept, od_slab_allocate()));
+    od_slab_recycle(top);
+    atomic_fetch_add(&shuffles, 1);
+}
+
+Test(event, an_interrupted_pop_notices_that_the_top_has_left_and_come_back)
+{
+    atomic_store(&kept, od_slab_allocate());
+    cr_assert_eq(sigaction(SIGALRM, &(struct sigaction){.sa_handler = shuffle_free_list}, NULL), 0);
+    for (int i = 0; i < 3000; i++) {
+        ualarm(20, 0);
+        while (atomic_load(&shuffles) == i)
+            od_slab_recycle(od_slab_allocate());
+        struct od_event *top = od_slab_allocate(), *second = od_slab_allocate();
+        if (top == second || top == atomic_load(&kept) || second == atomic_load(&kept))
+            cr_assert_fail("an event was given out twice");
+        od_slab_recycle(second);
+        od_slab_recycle(top);
+    }
 }

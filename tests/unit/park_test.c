@@ -122,3 +122,22 @@ Test(park, a_sleeper_that_was_moved_is_woken_where_it_is_in_either_table)
         cr_assert_eq(join(thread), event);
     }
 }
+
+static _Atomic int dozer_tid;
+
+static void *doze(void *event)
+{
+    uint32_t place = 0;
+    atomic_store(&dozer_tid, od_self.tid);
+    od_park_away(event, &place, 0, NULL);
+    return NULL;
+}
+
+Test(park, an_unpark_reaches_a_thread_that_sleeps_away_from_its_event)
+{
+    struct od_event *event = od_event_take();
+    pthread_t thread = start(doze, event);
+    AWAIT(od_counted(OD_PARKS) && is_asleep(atomic_load(&dozer_tid)));
+    od_unpark(event);
+    join(thread);
+}

@@ -117,9 +117,11 @@ Test(succession, without_saturation_an_heir_that_cannot_ask_makes_way_for_the_ne
     struct od_event *first = hold_with_waiter();
     struct od_event *second = queue_phantom(&mutex);
     cycle(1);
+    take_permit(first);
     od_config.fairness_ns = 0;
     cycle(256);
     cr_assert_eq(od_event_state(first), OD_IDLE);
+    cr_assert(take_permit(first), "it may have gone to sleep as heir");
     cr_assert(is_heir(second));
     cr_assert_eq(od_counted(OD_DIRECT_HANDOFFS), 0);
 }
@@ -192,6 +194,7 @@ Test(succession, a_copy_of_a_contended_mutex_has_no_waiters_and_harms_none)
         memcpy(&copy, &mutex, sizeof copy);
         if (collides)
             copy.word = word_of(&mutex) | (uint64_t)od_signature(&copy) << OD_SIGNATURE_SHIFT;
+        cr_assert_null(od_heir(&copy));
         od_mutex_unlock(&copy);
         pass_through(&copy);
         od_mutex_lock(&copy, NULL);

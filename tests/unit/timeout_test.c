@@ -107,6 +107,7 @@ Test(timeout, with_the_guard_busy_an_heir_resigns)
     expire(timed, event);
     cr_assert_eq(od_event_state(event), od_resigned_from(&mutex));
     od_guard_drop(&mutex, OD_KEEP);
+    cr_assert_not(word_of(&mutex) & OD_HEIR, "the guard's holder accepts the resignation");
     od_mutex_unlock(&mutex);
     cr_assert(is_idle(&mutex));
     cr_assert_eq(od_event_take(), event);

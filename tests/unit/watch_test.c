@@ -1,4 +1,5 @@
 /* Getting past threads that do not run, and sleeping with no timer when that is safe. */
+#include "core/mutex/watch.h"
 #include "tests/unit/support.h"
 
 SUITE(watch);
@@ -40,6 +41,22 @@ Test(watch, eight_frozen_waiters_cost_one_grace_in_all)
     cr_assert_not(od_mutex_is_held(&mutex));
 }
 
+Test(watch, the_graces_of_heirs_that_never_run_end_within_one_period)
+{
+    stop_clock();
+    od_mutex_lock(&mutex, NULL);
+    struct od_event *heir = queue_phantom(&mutex);
+    od_mutex_unlock(&mutex);
+    struct od_waiter waiter = {.mutex = &mutex};
+    uint64_t word = od_word_load(&mutex), began = od_now();
+    while (!od_seize(&waiter, &word)) {
+        cr_assert_lt(od_now() - began, OD_WATCH_PERIOD);
+        advance_clock(OD_GRACE / 2);
+        od_expect_heir(heir, od_now()); /* As when the next is appointed. */
+    }
+    cr_assert_eq(od_now() - began, OD_WATCH_PERIOD);
+}
+
 Test(watch, an_heir_that_is_absent_when_woken_has_no_grace)
 {
     stop_clock();
@@ -74,6 +91,38 @@ Test(watch, a_frozen_spinner_does_not_strand_the_queue)
     od_mutex_unlock(&mutex);
     join(thread);
     cr_assert(is_idle(&mutex));
+}
+
+Test(watch, a_thread_that_queues_stops_counting_on_the_spinners)
+{
+    od_word_change(&mutex, 0, OD_LOCKED | OD_SPINNERS);
+    pthread_t thread = start_blocked(&mutex, pass_through, &mutex);
+    cr_assert_not(word_of(&mutex) & OD_SPINNERS);
+    od_mutex_unlock(&mutex);
+    join(thread);
+}
+
+Test(watch, only_a_period_within_one_hold_lets_a_waiter_doze)
+{
+    own(&mutex);
+    queue_phantom(&mutex);
+    struct od_waiter waiter = {.mutex = &mutex};
+    uint64_t word = od_word_load(&mutex);
+    for (int releases = 1; releases >= 0; releases--) {
+        od_watch_begin(&waiter, word);
+        atomic_fetch_add(&mutex.traffic.releases, (uint16_t)releases);
+        od_watch_end(&waiter, true);
+        cr_assert_eq(od_may_doze(&waiter, &word), releases == 0);
+    }
+}
+
+Test(watch, a_newcomer_joins_the_dozers_only_if_the_unlock_is_sure_to_see_them)
+{
+    struct od_waiter waiter = {.mutex = &mutex};
+    uint64_t word = OD_LOCKED | OD_FENCED | OD_DOZING | OD_UNSURE;
+    cr_assert_not(od_may_doze(&waiter, &word));
+    word &= ~OD_UNSURE;
+    cr_assert(od_may_doze(&waiter, &word));
 }
 
 Test(watch, a_waiter_keeps_its_timer_while_an_unlock_may_miss_it)

@@ -290,6 +290,19 @@ KIND_CASE(owner_and_lock_fields, ALL_KINDS)
     CHECK_EQUAL(m.mutex.__data.__owner, 0);
 }
 
+/* Or a debugger would blame it for holding the mutex. */
+MONITOR_CASE(a_condvar_waiter_is_not_named_as_the_owner, MAIN_CORE_KINDS)
+{
+    struct task waiter;
+    task_start(&waiter, step_wait, m);
+    AWAIT(m->waiting);
+    AWAIT(m->mutex.__data.__owner != waiter.tid);
+    LOCK(m);
+    SIGNAL(m);
+    UNLOCK(m);
+    CHECK_EQUAL(task_join(&waiter), 0);
+}
+
 KIND_CASE(calls_meant_for_other_kinds, CORE_KINDS)
 {
     struct monitor m;
