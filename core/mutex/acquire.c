@@ -1,4 +1,4 @@
-/* The contended lock: spin, then join the queue or its overflow. */
+/* The contended lock: spin, yield, then join the queue or its overflow. */
 #include "core/mutex/mutex.h"
 #include "core/mutex/queue.h"
 #include "core/mutex/sleepers.h"
@@ -123,7 +123,9 @@ bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadli
         acquired = od_mutex_trylock(mutex);
     } else {
         od_spinner_arrive(&waiter.spinner);
-        acquired = od_spin_for_mutex(mutex, &waiter.spinner, deadline) == OD_SPIN_WON;
+        enum od_spin_end end = od_spin_for_mutex(mutex, &waiter.spinner, deadline);
+        acquired = end == OD_SPIN_WON || (end == OD_SPIN_FAILED && !deadline &&
+                                          od_yield_for_mutex(mutex, &waiter.spinner));
         if (!acquired) {
             waiter.event = od_event_take();
             acquired = queue_for(&waiter, enter(&waiter));

@@ -1,5 +1,8 @@
 #include "core/mutex/spin.h"
 
+#include "core/mutex/mutex.h"
+#include "core/policy/yield.h"
+
 /* A thread that goes to sleep resets the count, so it may not include this spinner. */
 static uint64_t without_spinner(uint64_t word, bool announced)
 {
@@ -46,4 +49,14 @@ enum od_spin_end od_spin_for_mutex(struct od_mutex *mutex, struct od_spinner *sp
     while (announced && !od_word_swap(mutex, &word, without_spinner(word, true)))
         continue;
     return od_spin_finish(&spin, end == OD_SPIN_GOES_ON ? OD_SPIN_FAILED : end);
+}
+
+static bool take(void *mutex)
+{
+    return od_mutex_lock_fast(mutex);
+}
+
+bool od_yield_for_mutex(struct od_mutex *mutex, const struct od_spinner *spinner)
+{
+    return od_yield_until(take, mutex, &od_self.yields, spinner->now);
 }

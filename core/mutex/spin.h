@@ -9,4 +9,7 @@
 enum od_spin_end od_spin_for_mutex(struct od_mutex *mutex, struct od_spinner *spinner,
                                    const struct od_deadline *deadline);
 
+/* For a newcomer whose spin has failed: the owner may be waiting for this processor. */
+bool od_yield_for_mutex(struct od_mutex *mutex, const struct od_spinner *spinner);
+
 #endif

@@ -7,10 +7,17 @@ enum {
     /* Where nothing pays, trials add this share to the cost of the parks. */
     ALLOWANCES_PER_PARK = 256,
 
-    BRIEF_SPINS_PER_PARK = 10,
+    BRIEF_SPINS_PER_PARK = 4,
 };
 
+/* Zero is an account that has not been opened, so credit is stored one higher. */
 static int64_t balance(od_account *account)
+{
+    int64_t stored = atomic_load_explicit(account, memory_order_relaxed);
+    return stored - (stored > 0);
+}
+
+bool od_account_is_open(od_account *account)
 {
     return atomic_load_explicit(account, memory_order_relaxed);
 }
@@ -19,9 +26,9 @@ static int64_t balance(od_account *account)
 static void add(od_account *account, int64_t units)
 {
     int64_t before = balance(account), after = before + units;
-    after = after > INT8_MAX ? INT8_MAX : after < INT8_MIN ? INT8_MIN : after;
+    after = after >= INT8_MAX ? INT8_MAX - 1 : after < INT8_MIN ? INT8_MIN : after;
     if (after != before)
-        atomic_store_explicit(account, (int8_t)after, memory_order_relaxed);
+        atomic_store_explicit(account, (int8_t)(after + (after >= 0)), memory_order_relaxed);
 }
 
 bool od_account_allows(od_account *account)
@@ -41,20 +48,21 @@ void od_account_settle(od_account *account, bool saved_a_park, uint64_t burnt_ns
     add(account, (saved_a_park ? UNITS_PER_PARK : 0) - burnt);
 }
 
-uint64_t od_brief_spin(void)
+static uint64_t brief_ns(void)
 {
     return od_park_cost() / BRIEF_SPINS_PER_PARK;
 }
 
-uint64_t od_spin_budget(od_account *lasting, uint64_t longest_ns)
+uint64_t od_spin_budget(od_account *brief, od_account *lasting, uint64_t longest_ns)
 {
-    return od_account_allows(lasting) ? longest_ns : od_min(od_brief_spin(), longest_ns);
+    if (od_account_allows(lasting))
+        return longest_ns;
+    return od_account_allows(brief) ? od_min(brief_ns(), longest_ns) : 0;
 }
 
-bool od_spin_settle(od_account *lasting, bool won, uint64_t spent_ns)
+bool od_spin_settle(od_account *brief, od_account *lasting, bool won, uint64_t spent_ns)
 {
-    if (spent_ns <= od_brief_spin() || balance(lasting) < 0)
-        return false;
-    od_account_settle(lasting, won, spent_ns);
-    return true;
+    bool lasted = balance(lasting) >= 0 && spent_ns > brief_ns();
+    od_account_settle(lasted ? lasting : brief, won, spent_ns);
+    return lasted;
 }

@@ -17,14 +17,16 @@ bool od_account_allows(od_account *account);
 
 void od_account_settle(od_account *account, bool saved_a_park, uint64_t burnt_ns);
 
-/*
- * A spin is in two parts, so that waits which end at once do not pay for those that never do. The
- * account is for what lasts beyond the brief part, which outlasts a hold with no system call.
- */
-uint64_t od_brief_spin(void);
-uint64_t od_spin_budget(od_account *lasting, uint64_t longest_ns);
+/* False until it has first been settled. */
+bool od_account_is_open(od_account *account);
 
-/* False if the spin was only brief. */
-bool od_spin_settle(od_account *lasting, bool won, uint64_t spent_ns);
+/*
+ * A spin is brief or lasting, each with an account, so that waits which end at once do not pay for
+ * those that never do. A brief one outlasts a hold with no system call.
+ */
+uint64_t od_spin_budget(od_account *brief, od_account *lasting, uint64_t longest_ns);
+
+/* True if it was the lasting account's to settle. */
+bool od_spin_settle(od_account *brief, od_account *lasting, bool won, uint64_t spent_ns);
 
 #endif

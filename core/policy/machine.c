@@ -19,8 +19,8 @@ enum {
     /* Timing a miss delays the look that it is part of. */
     MISSES_PER_SAMPLE = 4,
 
-    /* The sleeper and the waker each spend about as long in the kernel, and the caches go cold. */
-    WAKEUPS_PER_PARK = 4
+    /* The sleeper and the waker each spend about as long in the kernel. */
+    WAKEUPS_PER_PARK = 2
 };
 
 static struct {

@@ -76,14 +76,20 @@ static bool is_polite(const struct od_spinner *spinner)
     return spinner->hammers && spinner->role != OD_AS_OVERDUE_HEIR;
 }
 
+/* A mutex may be one of many that each fail once, so the thread answers for its first trial. */
+static od_account *lasting_spins(struct od_traffic *traffic)
+{
+    return od_account_is_open(&traffic->spins) ? &traffic->spins : &od_self.first_trials;
+}
+
 struct od_spin od_spin_begin(struct od_spinner *spinner, struct od_traffic *traffic,
                              const struct od_deadline *deadline)
 {
     if (spinner->role != OD_AS_NEWCOMER)
         spinner->now = od_now();
-    uint64_t budget_ns =
-        od_config.one_processor ? 0 : od_spin_budget(&traffic->spins, od_config.spin_ns);
-    budget_ns = od_min(budget_ns, od_time_left(deadline));
+    uint64_t longest_ns =
+        od_config.one_processor ? 0 : od_min(od_config.spin_ns, od_time_left(deadline));
+    uint64_t budget_ns = od_spin_budget(&od_self.brief_spins, lasting_spins(traffic), longest_ns);
     return (struct od_spin){.spinner = spinner,
                             .traffic = traffic,
                             .started_at = spinner->now,
@@ -155,6 +161,13 @@ static bool keeps_losing(struct od_traffic *traffic, struct od_spinner *heir)
     return heir->losses >= LOSSES_TO_GIVE_UP;
 }
 
+static void settle(struct od_traffic *traffic, bool won, uint64_t spent_ns)
+{
+    od_account *lasting = lasting_spins(traffic);
+    if (od_spin_settle(&od_self.brief_spins, lasting, won, spent_ns) && lasting != &traffic->spins)
+        od_account_settle(&traffic->spins, won, spent_ns);
+}
+
 enum od_spin_end od_spin_finish(struct od_spin *spin, enum od_spin_end end)
 {
     struct od_spinner *spinner = spin->spinner;
@@ -169,7 +182,7 @@ enum od_spin_end od_spin_finish(struct od_spin *spin, enum od_spin_end end)
     if (won && spinner->role == OD_AS_NEWCOMER)
         od_note_unaided_win(spin->traffic);
     if (end != OD_SPIN_SATURATED)
-        od_spin_settle(&spin->traffic->spins, won, od_min(spent(spin), spin->budget_ns));
+        settle(spin->traffic, won, od_min(spent(spin), spin->budget_ns));
     return end;
 }
 

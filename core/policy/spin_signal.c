@@ -15,10 +15,6 @@ enum {
     STREAM_PACE_NS = 800,
     LINGER_NS = 2000,
 
-    YIELDS = 8,
-    IDLE_YIELDS = 5,
-    IDLE_YIELD_NS = 2500, /* One this quick found nobody to run, and was only a dear spin. */
-
     /* A later event is one of so many waiters that a few yields would not reach the signaller. */
     CROWD = 128,
 
@@ -26,7 +22,7 @@ enum {
     SHORT_WAIT_NS = 500000,
 };
 
-static bool is_signalled(struct od_event *event)
+static bool is_signalled(void *event)
 {
     uintptr_t state = od_event_state(event);
     return state != OD_WAITING && state != OD_CLAIMED;
@@ -56,24 +52,6 @@ static void linger(uint64_t ns)
         od_pause();
 }
 
-/* With more threads than processors, the signaller may be waiting for this one. */
-static void yield(struct od_event *event, struct od_wait_habit *habit, uint64_t now)
-{
-    if (!od_account_allows(&habit->yields))
-        return;
-    bool won = false;
-    int yields = 0, idle_yields = 0;
-    for (uint64_t before = now;
-         !won && yields < YIELDS && idle_yields < IDLE_YIELDS && od_yield_cheaply(&now);
-         before = now) {
-        won = is_signalled(event);
-        yields++;
-        idle_yields += od_elapsed(before, now) < IDLE_YIELD_NS;
-    }
-    /* Other threads had the rest of the time. */
-    od_account_settle(&habit->yields, won, (uint64_t)yields * IDLE_YIELD_NS);
-}
-
 static bool has_been_streaming(uint64_t now)
 {
     uint64_t releases = od_self.releases - od_self.releases_at_wait;
@@ -96,13 +74,11 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
     longest_ns = od_min(longest_ns, od_time_left(deadline));
     if (longest_ns == 0)
         return;
-    uint64_t budget_ns = od_spin_budget(&habit->lasting, longest_ns);
-    if (!od_config.one_processor && (budget_ns == longest_ns || od_account_allows(&habit->brief))) {
+    uint64_t budget_ns = od_spin_budget(&habit->brief, &habit->lasting, longest_ns);
+    if (budget_ns && !od_config.one_processor) {
         uint64_t began = now;
         bool won = spin(event, &now, began + budget_ns);
-        uint64_t spent_ns = od_min(now - began, budget_ns);
-        if (!od_spin_settle(&habit->lasting, won, spent_ns))
-            od_account_settle(&habit->brief, won, spent_ns);
+        od_spin_settle(&habit->brief, &habit->lasting, won, od_min(now - began, budget_ns));
         od_count(won ? OD_SPINS_WON : OD_SPINS_FAILED);
         if (won && streams)
             linger(od_min(LINGER_NS, longest_ns));
@@ -111,7 +87,7 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
     }
     /* Yielding threads take turns in a fixed order, in which one that streams gets every item. */
     if (event->index <= CROWD && !streams)
-        yield(event, habit, now);
+        od_yield_until(is_signalled, event, &habit->yields, now);
 }
 
 bool od_stays_alert(struct od_event *event)

@@ -7,10 +7,16 @@
 
 #include "core/platform/clock.h"
 #include "core/platform/futex.h"
+#include "core/policy/account.h"
 #include "core/thread/config.h"
 #include "core/thread/thread.h"
 
 enum {
+    /* Enough to go round a short run queue twice. With fewer, many yields end in a park anyway. */
+    YIELDS = 8,
+    IDLE_YIELDS = 5,
+    IDLE_YIELD_NS = 2500, /* One this quick found nobody to run, and was only a dear spin. */
+
     SLOW_YIELD_NS = 1000000,
     FIRST_BAR = 1, /* In multiples of the time lost. */
     BAR_GROWTH = 8,
@@ -48,7 +54,7 @@ static void note_quick_yield(void)
         atomic_store_explicit(&bar.multiple, 0, memory_order_relaxed);
 }
 
-bool od_yield_cheaply(uint64_t *now)
+static bool yield_cheaply(uint64_t *now)
 {
     uint64_t began = *now;
     if (is_barred(began))
@@ -63,8 +69,26 @@ bool od_yield_cheaply(uint64_t *now)
     return quick;
 }
 
+bool od_yield_until(bool (*is_over)(void *), void *subject, od_account *account, uint64_t now)
+{
+    if (!od_config.spin_ns || !od_account_allows(account))
+        return false;
+    bool won = false;
+    int yields = 0, idle_yields = 0;
+    for (uint64_t before = now;
+         !won && yields < YIELDS && idle_yields < IDLE_YIELDS && yield_cheaply(&now);
+         before = now) {
+        won = is_over(subject);
+        yields++;
+        idle_yields += od_elapsed(before, now) < IDLE_YIELD_NS;
+    }
+    /* Other threads had the rest of the time. */
+    od_account_settle(account, won, (uint64_t)yields * IDLE_YIELD_NS);
+    return won;
+}
+
 bool od_stand_by(void)
 {
     uint64_t now = od_now();
-    return od_config.spin_ns && od_yield_cheaply(&now);
+    return od_config.spin_ns && yield_cheaply(&now);
 }

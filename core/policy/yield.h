@@ -1,15 +1,13 @@
-/* Giving the processor to whoever is about to signal, for as long as that costs little. */
+/* Giving the processor to another thread, which may be the one that is waited for. */
 #ifndef ONDECK_CORE_POLICY_YIELD_H
 #define ONDECK_CORE_POLICY_YIELD_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "core/thread/thread.h"
 
-/* Yields once, and brings *now up to date. False if yields are barred, or this one was slow. */
-bool od_yield_cheaply(uint64_t *now);
+/* Yields a few times if the account allows, asking after each. True if the wait is over. */
+bool od_yield_until(bool (*is_over)(void *), void *subject, od_account *account, uint64_t now);
 
-/* One yield, for a waiter that expects another to take the mutex at once. False if it should park.
- */
+/* For a waiter that has been woken beside the heir: lets that go first. False if it should park. */
 bool od_stand_by(void);
 
 #endif

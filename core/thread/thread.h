@@ -50,6 +50,11 @@ struct od_thread {
     uint32_t counter_epoch;
     bool owns_counters;
 
+    /* For all mutexes. */
+    od_account brief_spins;
+    od_account first_trials; /* The lasting spins of those whose own accounts are not yet open. */
+    od_account yields;
+
     struct od_wait_habit cond_habit[OD_HABITS];
 };
 

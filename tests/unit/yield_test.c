@@ -1,26 +1,53 @@
 #include "core/policy/yield.h"
+#include "core/thread/config.h"
 #include "tests/unit/support.h"
 
-SUITE(yield);
-
-static uint64_t clock_ns = OD_SECOND;
+static uint64_t clock_ns = OD_SECOND, next_yield_ns;
 
 static int set_clock(clockid_t clock, struct timespec *time)
 {
     (void)clock;
+    clock_ns += next_yield_ns;
+    next_yield_ns = 0;
     *time = od_timespec(clock_ns);
     return 0;
+}
+
+static void allow_yields(void)
+{
+    set_up();
+    od_clock_use(set_clock);
+    od_config.spin_ns = OD_MICROSECOND;
+}
+
+TestSuite(yield, .init = allow_yields, .timeout = 10);
+
+static bool is_over(void *looks_left)
+{
+    return --*(int *)looks_left <= 0;
 }
 
 /* A barred yield takes no time. */
 static bool yield_taking(uint64_t ns)
 {
-    od_clock_use(set_clock);
-    uint64_t now = clock_ns;
-    clock_ns += ns;
-    bool cheap = od_yield_cheaply(&now);
-    clock_ns = now;
-    return cheap;
+    next_yield_ns = ns;
+    return od_yield_until(is_over, &(int){1}, &(od_account){0}, clock_ns);
+}
+
+Test(yield, yields_that_never_end_a_wait_are_given_up)
+{
+    od_account account = 0;
+    int looks_left = INT32_MAX;
+    for (int wait = 0; wait < 10000; wait++)
+        cr_assert_not(od_yield_until(is_over, &looks_left, &account, clock_ns));
+    int yields = INT32_MAX - looks_left;
+    cr_assert(yields > 10 && yields < 500, "%d", yields);
+}
+
+Test(yield, there_are_none_when_spinning_is_off)
+{
+    od_config.spin_ns = 0;
+    cr_assert_not(yield_taking(0));
 }
 
 static uint64_t bar_after_losing_a_slice(void)
