@@ -8,7 +8,9 @@
 /* X(identifier, name) */
 #define OD_FAMILIES(X)                                                                             \
     X(MUTEX, "mutex")                                                                              \
-    X(COND, "cond")
+    X(COND, "cond")                                                                                \
+    X(RWLOCK, "rwlock")                                                                            \
+    X(SEM, "sem")
 
 enum od_family {
 #define X(identifier, name) OD_FAMILY_##identifier,

@@ -35,11 +35,24 @@
     X(pthread_, spin_lock, OD_V_BASE)                                                              \
     X(pthread_, spin_trylock, OD_V_BASE)                                                           \
     X(pthread_, spin_unlock, OD_V_BASE)                                                            \
+    X(pthread_, rwlock_init, OD_V_BASE)                                                            \
+    X(pthread_, rwlock_destroy, OD_V_BASE)                                                         \
+    X(pthread_, rwlock_rdlock, OD_V_BASE)                                                          \
+    X(pthread_, rwlock_wrlock, OD_V_BASE)                                                          \
+    X(pthread_, rwlock_tryrdlock, OD_V_BASE)                                                       \
+    X(pthread_, rwlock_trywrlock, OD_V_BASE)                                                       \
+    X(pthread_, rwlock_unlock, OD_V_BASE)                                                          \
+    X(pthread_, rwlock_timedrdlock, OD_V_BASE)                                                     \
+    X(pthread_, rwlock_timedwrlock, OD_V_BASE)                                                     \
+    X(pthread_, rwlock_clockrdlock, OD_V_CLOCK)                                                    \
+    X(pthread_, rwlock_clockwrlock, OD_V_CLOCK)                                                    \
     X(pthread_, cancel, OD_V_BASE)                                                                 \
     X(pthread_, getcpuclockid, OD_V_BASE)                                                          \
     X(pthread_, self, OD_V_BASE)                                                                   \
     X(, sem_init, OD_V_BASE)                                                                       \
     X(, sem_destroy, OD_V_BASE)                                                                    \
+    X(, sem_wait, OD_V_BASE)                                                                       \
+    X(, sem_clockwait, OD_V_CLOCK)                                                                 \
     X(, sem_timedwait, OD_V_BASE)                                                                  \
     X(, clock_gettime, OD_V_GETTIME)                                                               \
     X(, getauxval, OD_V_AUXVAL)                                                                    \

@@ -6,6 +6,7 @@
 #include <sys/mman.h>
 
 #include "core/platform/syscall.h"
+#include "core/rwlock/slots.h"
 #include "core/thread/counters.h"
 #include "core/thread/slab.h"
 #include "shim/glibc.h"
@@ -28,6 +29,7 @@ static void thread_exits(void *unused)
     atomic_signal_fence(memory_order_seq_cst);
     if (od_holds)
         od_the_observer()->thread_exits();
+    od_rw_leave_row();
     od_event_drop_spares();
     od_counters_release();
 }

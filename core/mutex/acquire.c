@@ -113,10 +113,8 @@ static bool queue_for(struct od_waiter *waiter, enum od_outcome outcome)
     return outcome != OD_TIMED_OUT;
 }
 
-bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadline)
+bool od_mutex_contend(struct od_mutex *mutex, const struct od_deadline *deadline)
 {
-    od_count(OD_CONTENDED_ACQUIRES);
-    OD_PROBE(contended_enter, mutex);
     struct od_waiter waiter = {.mutex = mutex, .deadline = deadline};
     bool acquired;
     if (od_time_left(deadline) == 0) {
@@ -132,6 +130,14 @@ bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadli
         }
         od_spinner_depart(&waiter.spinner);
     }
+    return acquired;
+}
+
+bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadline)
+{
+    od_count(OD_CONTENDED_ACQUIRES);
+    OD_PROBE(contended_enter, mutex);
+    bool acquired = od_mutex_contend(mutex, deadline);
     if (acquired)
         OD_PROBE(contended_entered, mutex);
     else

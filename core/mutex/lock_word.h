@@ -12,6 +12,7 @@
  *
  *   LOCKED     Held.
  *   RESERVED   Free, but kept for the heir. Safe to ignore. Never set without HEIR.
+ *   MARKS      The owner's to set, with a plain store. They go with the release.
  *   CXQ        The newest arrival's index. Anyone pushes; only the guard's holder takes off.
  *   OVERFLOW   Threads that the queue had no room for may be asleep. Safe to set falsely. Whoever
  *              clears it calls some of them, and a thread that was called sets it again.
@@ -39,6 +40,8 @@
  */
 #define OD_LOCKED UINT64_C(1)
 #define OD_RESERVED UINT64_C(2)
+#define OD_EVEN_MARK UINT64_C(4)
+#define OD_ODD_MARK UINT64_C(8)
 #define OD_LOCK_BYTE UINT64_C(0xff)
 #define OD_CXQ_SHIFT 8
 #define OD_CXQ (((UINT64_C(1) << OD_INDEX_BITS) - 1) << OD_CXQ_SHIFT)
@@ -85,10 +88,11 @@ struct __attribute__((may_alias)) od_mutex {
     _Atomic uint32_t cond_waiters;
     _Atomic int32_t kind;
     uint32_t depth;
-    _Atomic uint32_t tag; /* An observer's. */
 
-    uint32_t entries;      /* A ring, under GUARD. Meaningless unless ENTRIES was set. */
     _Atomic uint32_t heir; /* Written under GUARD. Meaningless unless HEIR is set. */
+    uint32_t entries;      /* A ring, under GUARD. Meaningless unless ENTRIES was set. */
+
+    _Atomic uint32_t tag; /* An observer's. Here, as a reader-writer lock's kind lies over it. */
 
     struct od_traffic traffic;
 };
@@ -106,7 +110,7 @@ static inline uint64_t od_word_load(struct od_mutex *mutex)
     uint64_t signature = (uint64_t)od_signature(mutex) << OD_SIGNATURE_SHIFT;
     uint64_t word = atomic_load_explicit(&mutex->word, memory_order_acquire);
     while (od_unlikely((word ^ signature) >> OD_SIGNATURE_SHIFT)) {
-        uint64_t fresh = (word & OD_LOCKED) | signature;
+        uint64_t fresh = (word & OD_LOCK_BYTE & ~OD_RESERVED) | signature;
         if (od_word_swap(mutex, &word, fresh))
             return fresh;
     }

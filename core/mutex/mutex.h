@@ -9,6 +9,9 @@
 /* False if the deadline passed first. */
 bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadline);
 
+/* The same, for a mutex that is part of another lock, whose own calls are what is counted. */
+bool od_mutex_contend(struct od_mutex *mutex, const struct od_deadline *deadline);
+
 /*
  * Takes the mutex for a condvar waiter whose event is NOTIFIED, or has been morphed, and gives
  * the event back. True if that counted as a contended acquisition, which a queued one never does.

@@ -27,7 +27,11 @@
     X(EVENTS_RECYCLED, "events_recycled", "ParkEvents taken again from the free list")             \
     X(ACQUIRES, "acquires", "All acquisitions, counted only while collecting")                     \
     X(EMPTY_SIGNALS, "empty_signals",                                                              \
-      "Signals and broadcasts with no waiter, counted only while collecting")
+      "Signals and broadcasts with no waiter, counted only while collecting")                      \
+    X(RWLOCK_READ_WAITS, "rwlock_read_waits", "Read locks that had to wait")                       \
+    X(RWLOCK_WRITE_WAITS, "rwlock_write_waits", "Write locks that had to wait")                    \
+    X(RWLOCK_SPREADS, "rwlock_spreads", "Times an rwlock's readers spread out to their own slots") \
+    X(SEM_WAITS, "sem_waits", "Semaphore waits that found the value zero")
 
 enum od_counter {
 #define X(identifier, name, meaning) OD_##identifier,

@@ -24,10 +24,17 @@ struct od_wait_habit {
     bool is_short; /* The last wait was. */
 };
 
+/* The same for its spins on the rwlocks and semaphores that hash here. */
+struct od_spin_habit {
+    od_account brief;
+    od_account lasting;
+};
+
 struct od_thread {
     uint32_t stamp; /* The process's stamp when tid was read. */
     int32_t tid;
-    uint32_t releases; /* Of all mutexes. */
+    uint32_t releases;                /* Of all mutexes. */
+    struct od_reader_row *reader_row; /* NULL until it first reads an rwlock that is open. */
 
     /* Its last contended acquisition, from which its pace is judged. */
     uint32_t releases_then;
@@ -56,6 +63,7 @@ struct od_thread {
     od_account yields;
 
     struct od_wait_habit cond_habit[OD_HABITS];
+    struct od_spin_habit spin_habit[OD_HABITS];
 };
 
 extern OD_HIDDEN __thread struct od_thread od_self __attribute__((tls_model("initial-exec")));

@@ -6,6 +6,8 @@
 #include "shim/foreign.h"
 #include "shim/mutex.h"
 #include "shim/old_cond.h"
+#include "shim/rwlock.h"
+#include "shim/sem.h"
 
 #define CALLER __builtin_return_address(0)
 
@@ -138,6 +140,74 @@ TIME_ENTRY(cond_clockwait,
             const struct timespec *time),
            (cond, mutex, clock, time),
            od_clock_is_valid(clock) ? od_shim_cond_wait(cond, mutex, clock, time, CALLER) : EINVAL)
+
+ENTRY(int, rwlock_init, pthread_rwlock_t *rwlock, const pthread_rwlockattr_t *attributes)
+{
+    return od_shim_rwlock_init(rwlock, attributes, CALLER);
+}
+
+ENTRY(int, rwlock_destroy, pthread_rwlock_t *rwlock)
+{
+    return od_shim_rwlock_destroy(rwlock);
+}
+
+__attribute__((aligned(64))) ENTRY(int, rwlock_rdlock, pthread_rwlock_t *rwlock)
+{
+    return od_shim_rdlock(rwlock, CALLER);
+}
+
+__attribute__((aligned(64))) ENTRY(int, rwlock_wrlock, pthread_rwlock_t *rwlock)
+{
+    return od_shim_wrlock(rwlock, CALLER);
+}
+
+__attribute__((aligned(64))) ENTRY(int, rwlock_unlock, pthread_rwlock_t *rwlock)
+{
+    return od_shim_rwlock_unlock(rwlock, CALLER);
+}
+
+ENTRY(int, rwlock_tryrdlock, pthread_rwlock_t *rwlock)
+{
+    return od_shim_rwlock_trylock(rwlock, false, CALLER);
+}
+
+TIME_ENTRY(rwlock_timedrdlock, (pthread_rwlock_t * rwlock, const struct timespec *time),
+           (rwlock, time), od_shim_rwlock_lock(rwlock, false, OD_DEFAULT_CLOCK, time, CALLER))
+
+TIME_ENTRY(rwlock_clockrdlock,
+           (pthread_rwlock_t * rwlock, clockid_t clock, const struct timespec *time),
+           (rwlock, clock, time),
+           od_clock_is_valid(clock) || !time
+               ? od_shim_rwlock_lock(rwlock, false, clock, time, CALLER)
+               : EINVAL)
+
+ENTRY(int, rwlock_trywrlock, pthread_rwlock_t *rwlock)
+{
+    return od_shim_rwlock_trylock(rwlock, true, CALLER);
+}
+
+TIME_ENTRY(rwlock_timedwrlock, (pthread_rwlock_t * rwlock, const struct timespec *time),
+           (rwlock, time), od_shim_rwlock_lock(rwlock, true, OD_DEFAULT_CLOCK, time, CALLER))
+
+TIME_ENTRY(rwlock_clockwrlock,
+           (pthread_rwlock_t * rwlock, clockid_t clock, const struct timespec *time),
+           (rwlock, clock, time),
+           od_clock_is_valid(clock) || !time
+               ? od_shim_rwlock_lock(rwlock, true, clock, time, CALLER)
+               : EINVAL)
+
+ENTRY(int, sem_wait, sem_t *sem)
+{
+    return od_shim_sem_wait(sem, OD_DEFAULT_CLOCK, NULL, CALLER);
+}
+
+TIME_ENTRY(sem_timedwait, (sem_t * sem, const struct timespec *time), (sem, time),
+           od_shim_sem_wait(sem, OD_DEFAULT_CLOCK, time, CALLER))
+
+TIME_ENTRY(sem_clockwait, (sem_t * sem, clockid_t clock, const struct timespec *time),
+           (sem, clock, time),
+           od_clock_is_valid(clock) ? od_shim_sem_wait(sem, clock, time, CALLER)
+                                    : OD_GLIBC(sem_clockwait)(sem, clock, time))
 
 /* glibc always runs these. They are here for the recorder. */
 ENTRY(int, barrier_wait, pthread_barrier_t *barrier)

@@ -4,7 +4,7 @@ dropin_has_cxx = add_languages('cpp', required: false, native: false)
 dropin_harness = static_library('harness',
                                 'harness/case.c', 'harness/crowd.c', 'harness/elf_file.c',
                                 'harness/lookup.c', 'harness/memory.c', 'harness/monitor.c',
-                                'harness/process.c', 'harness/task.c',
+                                'harness/process.c', 'harness/rwlock.c', 'harness/task.c',
                                 'harness/absence.c', 'harness/scene.c', 'harness/stall.c',
                                 'stress/bouts.c', 'stress/child.c', 'stress/worker.c',
                                 include_directories: root)
@@ -21,6 +21,8 @@ dropin_programs = [
              'cases/stress.c', 'cases/symbols.c', 'cases/wakeups.c',
              'cases/copies.c', 'cases/destroy_in_use.c', 'cases/hold_ups.c',
              'cases/stop_the_world.c',
+             'cases/rwlock.c', 'cases/rwlock_lifetimes.c', 'cases/rwlock_waiters.c',
+             'cases/semaphores.c',
              c_args: '-DHAVE_CXX=@0@'.format(dropin_has_cxx.to_int()),
              link_with: dropin_harness, build_rpath: '$ORIGIN', export_dynamic: true,
              kwargs: dropin_common),

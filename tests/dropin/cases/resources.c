@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 
 #include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/harness/rwlock.h"
 
 #define TOPIC "resources"
 
@@ -95,6 +96,23 @@ CASE_FOR(mmap_fails, shortages, shortage)
     crowd_dismiss(&crowd);
     exercise(&m);
     monitor_destroy(&m);
+}
+
+static void use_up_address_space(void)
+{
+    set_address_space_limit(true);
+}
+
+static void give_back_address_space(void)
+{
+    set_address_space_limit(false);
+}
+
+CASE(mmap_fails_under_an_rwlock)
+{
+    static pthread_rwlock_t lock;
+    rw_crowd_run(
+        &(struct rw_crowd){&lock, 300, 16, 3, use_up_address_space, give_back_address_space});
 }
 
 static atomic_bool stopping;

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/harness/rwlock.h"
 
 #define TOPIC "sandbox"
 
@@ -89,4 +90,22 @@ CASE(more_threads_than_a_slab_holds)
 CASE(threads_exit)
 {
     work_in_sandbox(4, DEFAULT, COND_DEFAULT, true);
+}
+
+static void enter_sandbox_for_good(void)
+{
+    enter_sandbox(false);
+}
+
+static void leave_at_once(void)
+{
+    _exit(0);
+}
+
+CASE(rwlocks_and_semaphores)
+{
+    static pthread_rwlock_t lock;
+    if (recording())
+        skip("the recorder makes other system calls");
+    rw_crowd_run(&(struct rw_crowd){&lock, 80, 400, 50, enter_sandbox_for_good, leave_at_once});
 }

@@ -27,9 +27,16 @@ static bool is_only_observed(const char *name)
            (starts_with(name, "pthread_spin_") && strstr(name, "lock"));
 }
 
+/* cases/rwlock.c and cases/semaphores.c try these. */
+static bool is_rwlock_or_semaphore(const char *name)
+{
+    return starts_with(name, "pthread_rwlock_") || starts_with(name, "__pthread_rwlock_") ||
+           (starts_with(name, "sem_") && strstr(name, "wait") && !strstr(name, "try"));
+}
+
 static bool is_replaced(const char *name)
 {
-    return takes_the_object(name) || strcmp(name, "dlopen") == 0 ||
+    return is_rwlock_or_semaphore(name) || takes_the_object(name) || strcmp(name, "dlopen") == 0 ||
            strcmp(name, "pthread_cancel") == 0 || is_only_observed(name);
 }
 
