@@ -1,5 +1,6 @@
 /* No wakeup is lost or stolen, with any kind of condvar on any kind of mutex. */
 #include "tests/dropin/harness/crowd.h"
+#include "tests/dropin/harness/scene.h"
 
 #define TOPIC "wakeups"
 
@@ -230,37 +231,13 @@ MONITOR_CASE(waiters_with_different_mutexes, KIND(DEFAULT))
 
 static const char *const sleeper_names[] = {"unlock", "signal", "signal_then_unlock"};
 
-/* A waiter's recheck would rescue a dropped wakeup, half a second late on average, and every
- * other case would pass. Here each thread in a chain has waited long enough to recheck that seldom.
- * A quarter may be late, for a busy machine. */
+/* A recording's pulse would rescue a dropped wakeup within a second, and other cases would pass. */
 DEFINE_CASE(not_left_to_the_recheck, ROLE_SLEEPER, sleeper_names, EVERY(sleeper_names), by)
 {
-    enum {
-        MONITORS = 12
-    };
-    static struct monitor monitors[MONITORS];
-    static struct task tasks[MONITORS];
-    for (int i = 0; i < MONITORS; i++) {
-        monitor_init(&monitors[i], DEFAULT, COND_DEFAULT);
-        if (by != 0)
-            start_waiter(&tasks[i], step_wait, &monitors[i]);
-        if (by != 1)
-            LOCK(&monitors[i]);
-        if (by == 0)
-            task_start_blocked(&tasks[i], step_lock, &monitors[i]);
-        if (by == 2)
-            SIGNAL(&monitors[i]);
-    }
-    sleep_for(1700 * MS);
-    int late = 0;
-    for (int i = 0; i < MONITORS; i++) {
-        int64_t start = now();
-        OK(by == 1 ? pthread_cond_signal(&monitors[i].cond) : only_unlock(&monitors[i]));
-        CHECK_EQUAL(task_join(&tasks[i]), 0);
-        late += now() - start > 400 * MS;
-        sleep_for(70 * MS);
-    }
-    CHECK_RANGE(late, 0, MONITORS / 4);
+    expect_no_hold_up(&(struct scene){.cue = by ? BY_SIGNAL : BY_UNLOCK,
+                                      .live_after = 1,
+                                      .live_are_idle = true,
+                                      .cue_holds_mutex = by == 2});
 }
 
 static const char *const wakers[] = {"signal", "broadcast", "cancel"};
