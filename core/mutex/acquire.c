@@ -30,7 +30,9 @@ static uint64_t overflow_timer(struct od_waiter *waiter, uint64_t *word)
     bool is_late = od_challenge_heir(waiter->mutex, word);
     if (od_may_doze(waiter, word))
         return OD_NEVER;
-    bool is_watched = od_word_length(*word) >= OD_WATCHERS && !(*word & OD_SWEEP) &&
+    /* A sweep may be about to shorten the queue, and a free word may outlast every watcher. */
+    bool is_watched = od_word_length(*word) >= OD_WATCHERS &&
+                      (*word & (OD_LOCKED | OD_SWEEP | OD_GUARD)) == OD_LOCKED &&
                       (waiter->has_slept || !is_late);
     uint64_t timer_ns = od_watch_begin(waiter, *word);
     return is_watched ? od_backstop(waiter->backstops) : timer_ns;

@@ -17,7 +17,8 @@
  *   OVERFLOW   Threads that the queue had no room for may be asleep. Safe to set falsely. Whoever
  *              clears it calls some of them, and a thread that was called sets it again.
  *   UNSURE     FENCED may have been set too late for the unlock under way. Safe to set falsely.
- *              Whoever sleeps meanwhile is *responsible*: it keeps a timer until it has made sure.
+ *              Whoever sleeps meanwhile is *responsible*: it keeps a timer until somebody has
+ *              made sure, under the guard, and cleared the bit.
  *   FENCED     Unlock must use a CAS and look at the word. Safe to set falsely.
  *   HEIR       There is an heir. Set only under the guard.
  *   ASLEEP     The heir will not look again unless woken. Safe to set falsely. Cleared only by
@@ -25,7 +26,8 @@
  *   OVERDUE    Asks the next unlock to judge how the heir has fared. Safe either way.
  *   ENTRIES    The entry list is not empty. Exact whenever the guard is free.
  *   GUARD      A thread is changing the lists or the heir. Nobody waits for it: they leave their
- *              work in the word, and its holder does that work before it lets go.
+ *              work in the word, and its holder does that work before it lets go. Only the holder
+ *              clears FENCED meanwhile.
  *   SWEEP      An event is abandoned or resigned. Safe to set falsely.
  *   DOZING     Threads with no timer wait for the next release, which wakes them all. Safe to
  *              set falsely. Never set without FENCED.

@@ -72,7 +72,7 @@ static bool lift_fence(struct od_mutex *mutex)
 {
     uint64_t word = od_word_load(mutex);
     while (od_word_has_awake_heir(word))
-        if (!(word & OD_FENCED) || od_word_owes_wakeups(word) ||
+        if ((word & (OD_FENCED | OD_GUARD)) != OD_FENCED || od_word_owes_wakeups(word) ||
             od_word_swap(mutex, &word, word & ~(OD_FENCED | OD_UNSURE)))
             return true;
     return false;

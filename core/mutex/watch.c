@@ -68,18 +68,29 @@ static bool is_sure_of_release(uint64_t word)
     return (word & (OD_LOCKED | OD_FENCED | OD_UNSURE)) == (OD_LOCKED | OD_FENCED);
 }
 
-/* The look that counts is the one after DOZING is set, as the word may have changed and come back.
- */
+/* Nobody lifts the fence while the guard is held, so a look that is taken under it stays true. */
+static uint64_t make_sure(const struct od_waiter *waiter)
+{
+    struct od_mutex *mutex = waiter->mutex;
+    if (od_guard_try(mutex)) {
+        if (is_quiet(waiter, od_word_load(mutex)))
+            od_word_change(mutex, OD_UNSURE, 0);
+        od_guard_drop(mutex, OD_KEEP);
+    }
+    return od_word_load(mutex);
+}
+
+/* Only the word's own assurance will do: the kernel cannot tell one UNSURE hold from the next. */
 bool od_may_doze(struct od_waiter *waiter, uint64_t *word)
 {
-    while (!(*word & OD_DOZING)) {
-        /* One long hold is likely to be followed by another. */
-        if (!(waiter->has_dozed && is_sure_of_release(*word)) && !is_quiet(waiter, *word))
-            return false;
+    if ((*word & OD_UNSURE) && is_quiet(waiter, *word))
+        *word = make_sure(waiter);
+    /* One long hold is likely to be followed by another. */
+    while (is_sure_of_release(*word) && !(*word & OD_DOZING) &&
+           (waiter->has_dozed || is_quiet(waiter, *word)))
         if (od_word_swap(waiter->mutex, word, *word | OD_DOZING))
             *word |= OD_DOZING;
-    }
-    if (!is_sure_of_release(*word) && !is_quiet(waiter, *word))
+    if (!is_sure_of_release(*word) || !(*word & OD_DOZING))
         return false;
     waiter->defers_until = 0;
     return true;

@@ -8,14 +8,16 @@ inline seize() {
 
 #define MAY_GIVE_UP (TIMEOUTS && !ITEMS) /* A wait retakes its mutex whatever the time. */
 #define HAS_ROOM (me < EVENTS && length < (called -> LONGEST_QUEUE : QUEUE_LIMIT))
-#define LOW_HALF (locked + 2 * reserved + 4 * unsure) /* With OVERFLOW. The cxq may be the same. */
-#define IS_WATCHED (length >= WATCHERS && !sweep)
+
+/* With OVERFLOW; the cxq may be the same. That a relay shows is assumed: see docs/verification.md. */
+#define LOW_HALF (locked + 2 * reserved + 4 * unsure + 8 * (FROZEN > 0 && RELAYS))
+#define IS_WATCHED (length >= WATCHERS && locked && !sweep && !guard)
 
 /* It is too long to count as a timer, except where the watchers may just be timing out. */
-#define NEEDS_BACKSTOP (MAY_GIVE_UP && (unsure || guard || !locked) && FAULT != NO_BACKSTOP)
+#define NEEDS_BACKSTOP (MAY_GIVE_UP && unsure && FAULT != NO_BACKSTOP)
 
-/* It made sure under UNSURE, and the mutex has been released and made UNSURE again since. */
-#define IS_SLOW (made_sure && unsure && !MAY_DOZE && !SLOW_SLEEPERS)
+#define MAY_LIFT_FENCE \
+    ((!OWES_WAKEUPS || FAULT == LIFTS_OWED_FENCE) && (!guard || FAULT == LIFTS_UNDER_GUARD))
 
 /* Threads are alike, so only one order of arrival is searched. */
 #if ITEMS
@@ -55,7 +57,6 @@ inline enter() {
     maybe_challenge();
     maybe_set_dozing();
     seen = LOW_HALF;
-    made_sure = MAY_DOZE;
     has_timer = !MAY_DOZE && (!IS_WATCHED || NEEDS_BACKSTOP)
 }
 
@@ -131,15 +132,17 @@ end_of_arrivals:
     fi;
     atomic {
         if
-        :: overflow && seen == LOW_HALF && !IS_SLOW ->
+        :: overflow && seen == LOW_HALF ->
            fall_asleep(overflowed, has_timer);
            called = 1;
-           missed = missed || (MAY_GIVE_UP && !locked) /* The heir that it defers to may resign. */
-        :: else
+           missed = missed || !locked /* The heir that it defers to may have come and gone. */
+#if DOZERS
+        :: MAY_MAKE_SURE -> guard = 1; seen = 0; has_timer = 0; goto making_sure
+#endif
+        :: !overflow || seen != LOW_HALF
         fi;
         seen = 0;
         has_timer = 0;
-        made_sure = 0;
         goto newcomer
     };
 
@@ -149,6 +152,9 @@ queued:
         if
         :: state[me] == IDLE -> goto newcomer
         :: state[me] == HEIR -> goto competing
+#if DOZERS
+        :: MAY_MAKE_SURE -> guard = 1; goto making_sure
+#endif
         :: state[me] == QUEUED && !locked -> seize(); goto leaving
         :: state[me] == QUEUED && MAY_GIVE_UP && locked -> goto leaving
         :: state[me] == QUEUED && (locked || AWAKE_HEIR) -> maybe_challenge(); rest(); goto queued
@@ -173,13 +179,24 @@ competing: /* It may have been deposed since it looked. */
            :: else -> goto queued
            fi
         :: MAY_DOZE -> fall_asleep(dozers, false); goto queued /* Its unpark came too early. */
-        :: SPINNERS && AWAKE_HEIR && (!OWES_WAKEUPS || FAULT == LIFTS_OWED_FENCE) ->
+        :: SPINNERS && AWAKE_HEIR && MAY_LIFT_FENCE ->
            fenced = 0; unsure = 0; goto queued /* lift_fence, and a nap. */
         :: locked && MAY_GIVE_UP -> goto leaving
         :: locked -> maybe_challenge(); goto queued
         fi
     };
     atomic { clear_heir(FAULT != HEIR_LEAVES_NO_FENCE); goto acquired };
+
+#if DOZERS
+making_sure:
+    if
+    :: IS_QUIET; unsure = 0
+    :: true
+    fi;
+    guard_drop();
+    pay();
+    goto queued;
+#endif
 
 last_try:
     atomic {

@@ -8,7 +8,7 @@
 #define NO_SEIZE              6 /* A queued thread leaves a free mutex to an awake heir for good. */
 #define RESIGNATION_IGNORED   7 /* A sweep leaves an heir that has resigned. */
 #define NEVER_UNSURE          8 /* A late fence does not set UNSURE. */
-#define DOZES_UNSURE          9 /* A thread dozes under UNSURE without a look of its own. */
+#define DOZES_UNSURE          9 /* A thread dozes under UNSURE. */
 #define DOZERS_NOT_WOKEN     10 /* A release does not wake the dozers. */
 #define LIFTS_OWED_FENCE     11 /* An heir lifts a fence that sleepers rely on. */
 #define NO_BACKSTOP          12 /* The overflow relies on the watchers with no timer at all. */
@@ -31,3 +31,4 @@
 #define CANCEL_KEEPS_SIGNAL  29 /* A cancelled waiter does not pass its signal on. */
 #define MERGES_SIGNALS       30 /* One return stands for a nudge and a signal. */
 #define ACTS_TOO_SOON        31 /* Such a waiter ends the doubt before it passes the nudge on. */
+#define LIFTS_UNDER_GUARD    32 /* An heir lifts the fence while another thread makes sure of it. */

@@ -32,8 +32,8 @@ active [THREADS] proctype thread() {
     unsigned other : 3 = NOBODY;
     unsigned handover : 2;
     unsigned calls : 3;
-    unsigned seen : 3;
-    bit holds, appointed, wakes_dozers, called, has_timer, made_sure, notifies;
+    unsigned seen : 4;
+    bit holds, appointed, wakes_dozers, called, has_timer, notifies;
 #if ITEMS
     unsigned rounds : 2 = (me == 0 -> ITEMS : 1);
     unsigned leader : 3 = NOBODY;

@@ -12,7 +12,7 @@
 #define DUE SLEEPERS
 #endif
 
-/* With nobody frozen, a timer may make up only for a late fence, or for an heir that resigns. */
+/* With nobody frozen, a timer may make up only for a late fence, or for deferring to an heir. */
 #define LOST_WAKEUP (DUE != 0 && AWAKE == 0 && !(missed && timed != 0))
 
 /* A sleeper with no timer depends on so few threads that all of them may be frozen. */

@@ -14,7 +14,14 @@ inline unlock() {
     if
     /* The plain store. Others may run between the load and the time that it leaves the buffer. */
     :: atomic { !fenced -> touch(); storing = 1 };
-       atomic { touch(); let_go(); storing = 0; missed = fenced; maybe_done() }
+       atomic {
+           touch();
+           assert(!dozing || EVENTS < THREADS || FAULT != NONE); /* So a dozer may be slow to sleep. */
+           let_go();
+           storing = 0;
+           missed = fenced;
+           maybe_done()
+       }
     :: atomic {
            (fenced || has_heir) && !NEEDS_GUARD ->
            touch();

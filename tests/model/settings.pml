@@ -65,11 +65,6 @@
 #define FOREIGN 0
 #endif
 
-/* Drops an assumption that the protocol needs. See docs/verification.md. */
-#ifndef SLOW_SLEEPERS
-#define SLOW_SLEEPERS 0
-#endif
-
 /* One of faults.pml. */
 #ifndef FAULT
 #define FAULT NONE

@@ -50,16 +50,19 @@ inline pay() {
     od
 }
 
-/* It is set on the word of a look that may be out of date. */
+/* is_quiet() is taken at its word: an owner that has been named for a period is not unlocking. */
+#define IS_QUIET (locked && fenced && !storing)
+#define MAY_MAKE_SURE (unsure && !guard)
+
+#define IS_SURE_OF_RELEASE (locked && fenced && (!unsure || FAULT == DOZES_UNSURE))
+#define MAY_DOZE (dozing && IS_SURE_OF_RELEASE)
+
 inline maybe_set_dozing() {
     if
-    :: DOZERS && !dozing && locked && fenced -> dozing = 1
+    :: DOZERS && !dozing && IS_SURE_OF_RELEASE -> dozing = 1
     :: true
     fi
 }
-
-/* is_quiet() is taken at its word: an owner that has been named for a period is not unlocking. */
-#define MAY_DOZE (dozing && locked && fenced && (!unsure || !storing || FAULT == DOZES_UNSURE))
 
 /* od_challenge_heir, or an heir's own request. All that is left of OVERDUE is its fence. */
 inline maybe_challenge() {

@@ -63,7 +63,7 @@ static void on_a_mutex(void)
 
 Test(idle, on_a_mutex)
 {
-    explore(on_a_mutex, 2000, REACHES(DOZER) | REACHES(UNSURE_DOZER) | REACHES(OVERFLOW_CALL));
+    explore(on_a_mutex, 2000, REACHES(DOZER) | REACHES(MADE_SURE) | REACHES(OVERFLOW_CALL));
 }
 
 static void wait_to_the_end(void)

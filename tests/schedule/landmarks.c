@@ -35,6 +35,7 @@ const char *landmark_name(int landmark)
 void landmark_word_changed(struct sim_access access, uint64_t old)
 {
     uint64_t set = memory_peek(access.address, access.size) & ~old;
+    counts[MADE_SURE] += (old ^ memory_peek(access.address, access.size)) == OD_UNSURE && !set;
     counts[RELAY] += (set & OD_RELAY) != 0;
     counts[TAKE_OVER] += (set & OD_LOCKED) && strstr(access.file, "core/mutex/watch.c");
 }
@@ -60,7 +61,7 @@ void landmark_sleep(const void *address, uint64_t until)
     if (until != SIM_FOR_EVER)
         return;
     if (address == od_dozers_futex(MUTEX))
-        counts[PEEK(MUTEX->word) & OD_UNSURE ? UNSURE_DOZER : DOZER]++;
+        counts[DOZER]++;
     else if (address == od_overflow_futex(MUTEX))
         counts[TRUSTING_OVERFLOW] += !(PEEK(MUTEX->word) & OD_DOZING);
     else if (address == &world_cond[0]->word)

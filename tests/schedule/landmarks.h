@@ -13,7 +13,7 @@
     X(RESIGNATION, "heir that resigned")                                                           \
     X(STAND_IN, "stand-in for an absent heir")                                                     \
     X(DOZER, "dozer")                                                                              \
-    X(UNSURE_DOZER, "dozer behind a fence that was UNSURE")                                        \
+    X(MADE_SURE, "waiter that made sure of a late fence")                                          \
     X(OVERFLOW_CALL, "call from the overflow")                                                     \
     X(TRUSTING_OVERFLOW, "sleep in the overflow that relied on the watchers")                      \
     X(RELAY, "relay")                                                                              \

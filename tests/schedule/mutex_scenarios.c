@@ -192,7 +192,7 @@ static void long_holds(void)
 
 Test(mutex, long_holds)
 {
-    explore(long_holds, 8000, CONTENTION | REACHES(DOZER) | REACHES(UNSURE_DOZER));
+    explore(long_holds, 8000, CONTENTION | REACHES(DOZER) | REACHES(MADE_SURE));
 }
 
 static void gather_a_crowd(void)
