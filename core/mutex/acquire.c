@@ -16,8 +16,7 @@ bool od_mutex_trylock(struct od_mutex *mutex)
     return false;
 }
 
-/* A thread that was called has waited longer than any newcomer, so there is room for more of them.
- */
+/* A thread that was called has waited longer than any newcomer, so it has more room. */
 static bool has_room(const struct od_waiter *waiter, uint64_t word)
 {
     return waiter->event &&
@@ -27,13 +26,16 @@ static bool has_room(const struct od_waiter *waiter, uint64_t word)
 /* It relies on the next release, or on the queue's watchers, or else is a watcher itself. */
 static uint64_t overflow_timer(struct od_waiter *waiter, uint64_t *word)
 {
-    bool is_late = od_challenge_heir(waiter->mutex, word);
+    od_challenge_heir(waiter->mutex, word);
     if (od_may_doze(waiter, word))
         return OD_NEVER;
-    /* A sweep may be about to shorten the queue, and a free word may outlast every watcher. */
+    /*
+     * A sweep may be about to shorten the queue, and a free word may outlast every watcher. A
+     * newcomer may outrank them all, so it looks once at an heir that has been woken.
+     */
     bool is_watched = od_word_length(*word) >= OD_WATCHERS &&
                       (*word & (OD_LOCKED | OD_SWEEP | OD_GUARD)) == OD_LOCKED &&
-                      (waiter->has_slept || !is_late);
+                      (waiter->has_slept || !od_word_has_awake_heir(*word));
     uint64_t timer_ns = od_watch_begin(waiter, *word);
     return is_watched ? od_backstop(waiter->backstops) : timer_ns;
 }
@@ -54,13 +56,24 @@ static bool sleep_in_overflow(struct od_waiter *waiter, uint64_t word)
     return end == OD_WOKEN;
 }
 
-/* One CAS takes the mutex or says that this thread waits, so nobody waits for an owner that left.
- */
+/* A thread that will not take the mutex sleeps for longer if it has seen it held. */
+static uint64_t look_for_owner(struct od_waiter *waiter)
+{
+    uint64_t word = od_word_load(waiter->mutex);
+    if (!(word & OD_LOCK_BYTE) && od_defers_to_heir(waiter, word))
+        for (int looks = 0; looks < OD_LOOKS_BEFORE_SLEEP && !(word & OD_LOCK_BYTE); looks++) {
+            od_pause();
+            word = od_word_load(waiter->mutex);
+        }
+    return word;
+}
+
+/* One CAS takes the mutex or says that this thread waits, so none waits for an owner that left. */
 static enum od_outcome enter(struct od_waiter *waiter)
 {
     struct od_mutex *mutex = waiter->mutex;
     for (;;) {
-        uint64_t word = od_word_load(mutex);
+        uint64_t word = look_for_owner(waiter);
         if (!(word & OD_LOCK_BYTE) && !od_defers_to_heir(waiter, word)) {
             if (od_word_swap(mutex, &word, od_word_locked(word)))
                 return OD_ACQUIRED;

@@ -23,8 +23,7 @@ static inline void *od_dozers_futex(struct od_mutex *mutex)
     return &mutex->futex[1];
 }
 
-/* Takes the debts out of a word that is about to be released. GUARD, if set, is another thread's.
- */
+/* Takes the debts out of a word that is about to be released. GUARD, if set, is another's. */
 uint64_t od_sleepers_settle(uint64_t word, bool has_new_heir, struct od_calls *calls);
 
 /* Pays them. The mutex may be gone: only its address is used. */

@@ -34,17 +34,16 @@ bool od_seize(struct od_waiter *waiter, uint64_t *word)
     return false;
 }
 
-bool od_challenge_heir(struct od_mutex *mutex, uint64_t *word)
+void od_challenge_heir(struct od_mutex *mutex, uint64_t *word)
 {
     while ((*word & OD_LOCKED) && od_word_has_awake_heir(*word) &&
            od_heir_is_late(od_heir(mutex), od_now())) {
         uint64_t next = od_word_fenced(*word | OD_OVERDUE);
         if (next == *word || od_word_swap(mutex, word, next)) {
             *word = next;
-            return true;
+            return;
         }
     }
-    return false;
 }
 
 static bool is_held_and_fenced(struct od_mutex *mutex, uint64_t word)

@@ -13,8 +13,8 @@ bool od_seize(struct od_waiter *waiter, uint64_t *word);
 /* A saturated mutex is free only between two holds, and to take it would only displace its user. */
 bool od_defers_to_heir(struct od_waiter *waiter, uint64_t word);
 
-/* Asks the owner to judge an heir that is late. True if it is. */
-bool od_challenge_heir(struct od_mutex *mutex, uint64_t *word);
+/* Asks the owner to judge an heir that is late. */
+void od_challenge_heir(struct od_mutex *mutex, uint64_t *word);
 
 /* Sets DOZING, if the mutex has been quiet for so long that a timer would be wasted on it. */
 bool od_may_doze(struct od_waiter *waiter, uint64_t *word);

@@ -26,7 +26,7 @@ enum {
     /* A newcomer joins a queue that is shorter than this. So the timers do not grow in number. */
     OD_QUEUE_LIMIT = OD_WATCHERS + 2,
 
-    /* Looks at a wait set's lock before sleeping on it. It is held for a few cache misses. */
+    /* For a word that changes within a few cache misses, as a wait set's lock does. */
     OD_LOOKS_BEFORE_SLEEP = 50
 };
 

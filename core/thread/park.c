@@ -43,8 +43,7 @@ static const struct od_timeout *timeout_for(uint64_t timer_ns, const struct od_d
 {
     if (timer_ns < od_time_left(deadline))
         *timeout = (struct od_timeout){OD_RELATIVE, od_timespec(timer_ns)};
-    else if (deadline) /* Absolute, so that the kernel ends the sleep if the clock is set forward.
-                        */
+    else if (deadline) /* Absolute, so that the sleep ends if the clock is set forward. */
         *timeout = (struct od_timeout){deadline->clock == CLOCK_REALTIME ? OD_AT_REALTIME
                                                                          : OD_AT_MONOTONIC,
                                        od_timespec(deadline->ns)};

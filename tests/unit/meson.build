@@ -16,7 +16,7 @@ foreach name, how : unit_builds
                       shim_sources, option_sources,
                       include_directories: root,
                       c_args: ['-UNDEBUG'] + how['flags'] + how.get('c_args', []),
-                      link_args: how['flags'] + ['-Wl,--wrap=od_event_take'],
+                      link_args: how['flags'] + ['-Wl,--wrap=od_event_take,--wrap=od_park_at'],
                       override_options: ['optimization=1'],
                       dependencies: [criterion, threads, dl])
     test(name, unit, suite: 'unit', timeout: 300, env: ['TSAN_OPTIONS=halt_on_error=1'])

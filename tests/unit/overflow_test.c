@@ -18,6 +18,18 @@ struct od_event *take_event(void)
     return is_out_of_memory ? NULL : really_take_event();
 }
 
+static _Atomic uint64_t first_timer_ns;
+
+typedef enum od_sleep_end park_at_fn(void *, uint32_t, uint64_t, const struct od_deadline *);
+park_at_fn park_at __asm__("__wrap_od_park_at"), really_park_at __asm__("__real_od_park_at");
+
+enum od_sleep_end park_at(void *address, uint32_t expected, uint64_t timer_ns,
+                          const struct od_deadline *deadline)
+{
+    atomic_compare_exchange_strong(&first_timer_ns, &(uint64_t){0}, timer_ns);
+    return really_park_at(address, expected, timer_ns, deadline);
+}
+
 static void hold_with_queue(int length)
 {
     od_mutex_lock(&mutex, NULL);
@@ -108,6 +120,20 @@ Test(overflow, a_sleeper_that_no_watcher_calls_comes_by_itself)
 {
     pthread_t thread = start_behind_full_queue();
     atomic_store(&mutex.lock_byte, 0); /* An unlock that only the frozen queue would notice. */
+    join(thread);
+}
+
+Test(overflow, a_newcomer_does_not_rely_on_an_heir_that_has_just_been_woken)
+{
+    stop_clock();
+    hold_with_queue(OD_QUEUE_LIMIT);
+    od_mutex_unlock(&mutex);
+    od_mutex_lock(&mutex, NULL);
+    pthread_t thread = start(pass_through, &mutex);
+    AWAIT(atomic_load(&first_timer_ns));
+    cr_expect_eq(atomic_load(&first_timer_ns), OD_WATCH_PERIOD);
+    advance_clock(OD_SECOND);
+    od_mutex_unlock(&mutex);
     join(thread);
 }
 
