@@ -38,11 +38,6 @@ static int forward_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t 
     return OD_GLIBC(cond_clockwait)(cond, mutex, clock, time);
 }
 
-static void abandon_watch(void *watch)
-{
-    od_the_observer()->unblocked(watch, OD_WAIT_FAILED);
-}
-
 /* glibc retakes the mutex inside this wait, so that time cannot be told apart. */
 static int wait_in_glibc(struct call *call, pthread_mutex_t *mutex)
 {
@@ -53,7 +48,7 @@ static int wait_in_glibc(struct call *call, pthread_mutex_t *mutex)
     subject.traits = OD_TRAIT(GLIBC) | (od_replaces(OD_FAMILY_COND) ? OD_TRAIT(SHARED) : 0);
     call->observer->blocked(&call->watch, &subject);
     struct _pthread_cleanup_buffer cleanup;
-    _pthread_cleanup_push(&cleanup, abandon_watch, &call->watch);
+    _pthread_cleanup_push(&cleanup, od_abandon_watch, &call->watch);
     int error = forward_wait(call->cond, mutex, call->clock, call->time);
     _pthread_cleanup_pop(&cleanup, 0);
     call->observer->unblocked(&call->watch, error == ETIMEDOUT ? OD_WAIT_TIMED_OUT : OD_WAIT_WON);

@@ -33,10 +33,19 @@ static bool has_acquired(int error)
     return error == 0 || error == EOWNERDEAD;
 }
 
-static enum od_wait_end end_of(int error)
+/* The core counts its own. */
+static void begin_wait(struct od_watch *watch, const struct od_subject *lock)
 {
-    return has_acquired(error) ? OD_WAIT_WON
-                               : (error == ETIMEDOUT ? OD_WAIT_TIMED_OUT : OD_WAIT_FAILED);
+    od_the_observer()->blocked(watch, lock);
+    if (od_is_collecting())
+        od_count(OD_CONTENDED_ACQUIRES);
+}
+
+static void own(struct od_site *site, struct od_subject lock)
+{
+    if (od_is_collecting())
+        od_count(OD_ACQUIRES);
+    od_note_acquisition(site, lock);
 }
 
 /* Such a call neither waits nor begins a hold. */
@@ -67,12 +76,12 @@ int od_foreign_lock_watched(pthread_mutex_t *mutex, clockid_t clock, const struc
     int error = try_first(mutex);
     if (error == EBUSY) {
         struct od_watch watch = {.caller = caller, .site = site, .timed = time};
-        observer->blocked(&watch, &subject);
+        begin_wait(&watch, &subject);
         error = od_lock_in_glibc(mutex, clock, time);
-        observer->unblocked(&watch, end_of(error));
+        observer->unblocked(&watch, od_wait_end_of(error));
     }
     if (has_acquired(error))
-        od_note_acquisition(site, subject);
+        own(site, subject);
     return error;
 }
 
@@ -85,7 +94,7 @@ int od_foreign_trylock_watched(pthread_mutex_t *mutex, void *caller)
     struct od_site *site = od_note_approach(subject.tag, caller, OD_OUTER_REGISTERS);
     int error = OD_GLIBC(mutex_trylock)(mutex);
     if (has_acquired(error))
-        od_note_acquisition(site, subject);
+        own(site, subject);
     return error;
 }
 
@@ -115,12 +124,12 @@ int od_spin_lock_watched(pthread_spinlock_t *lock, bool waits, void *caller)
     int error = OD_GLIBC(spin_trylock)(lock);
     if (error && waits) {
         struct od_watch watch = {.caller = caller, .site = site};
-        od_the_observer()->blocked(&watch, &subject);
+        begin_wait(&watch, &subject);
         error = OD_GLIBC(spin_lock)(lock);
-        od_the_observer()->unblocked(&watch, end_of(error));
+        od_the_observer()->unblocked(&watch, od_wait_end_of(error));
     }
     if (!error)
-        od_note_acquisition(site, subject);
+        own(site, subject);
     return error;
 }
 

@@ -51,6 +51,7 @@
     X(pthread_, self, OD_V_BASE)                                                                   \
     X(, sem_init, OD_V_BASE)                                                                       \
     X(, sem_destroy, OD_V_BASE)                                                                    \
+    X(, sem_post, OD_V_BASE)                                                                       \
     X(, sem_wait, OD_V_BASE)                                                                       \
     X(, sem_clockwait, OD_V_CLOCK)                                                                 \
     X(, sem_timedwait, OD_V_BASE)                                                                  \

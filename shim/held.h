@@ -50,6 +50,7 @@ struct od_holds {
     uint32_t stamp;
     _Atomic uint64_t *acquires;
     struct od_site sites[OD_MAX_HELD];
+    struct od_site token; /* The last semaphore taken, until the thread posts it. Never shown. */
 };
 
 /* NULL until the observer has enrolled the thread. */

@@ -55,6 +55,9 @@ static inline void od_note_acquisition(struct od_site *site, struct od_subject s
 {
     if (!site)
         return;
+    if (subject.reads)
+        atomic_store_explicit(&site->shown->pc, (site->caller - 1) | OD_HELD_TO_READ,
+                              memory_order_relaxed);
     od_site_hold(site, subject.address);
     if (od_unlikely(site->notes || od_has_credit(subject.tag))) {
         struct od_subject copy = subject; /* So that it is built only here. */

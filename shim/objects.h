@@ -50,6 +50,9 @@ enum {
     OD_MAX_HELD = 8
 };
 
+/* In the pc of a lock that is held for reading. */
+#define OD_HELD_TO_READ (UINT64_C(1) << 63)
+
 /* A lock that a thread holds, unless the address is zero, and the call that took it. */
 struct od_held {
     _Atomic uint64_t address;

@@ -21,6 +21,11 @@ void od_take_interest(unsigned interest, bool taken)
         od_process_divert(taken || !od_replaces(OD_FAMILY_MUTEX));
 }
 
+void od_abandon_watch(void *watch)
+{
+    od_the_observer()->unblocked(watch, OD_WAIT_FAILED);
+}
+
 /* The block stays the thread's until a fork, which changes the stamp, or collecting ends for good.
  */
 void od_open_short_way(struct od_holds *holds)

@@ -2,6 +2,8 @@
 #ifndef ONDECK_SHIM_OBSERVER_H
 #define ONDECK_SHIM_OBSERVER_H
 
+#include <errno.h>
+
 #include "core/cond/cond.h"
 #include "core/thread/counters.h"
 #include "shim/held.h"
@@ -27,7 +29,8 @@ struct od_subject {
     struct od_tag *tag;           /* NULL if the object has no room for one. */
     const _Atomic int32_t *owner; /* NULL if it does not name its holder. */
     enum od_object_kind kind;
-    unsigned traits;
+    uint16_t traits;
+    bool reads; /* The call is an rwlock's reader's. */
 };
 
 /* One wait, on the stack of the thread that waits. */
@@ -49,12 +52,19 @@ enum od_wait_end {
     OD_WAIT_FAILED
 };
 
+static inline enum od_wait_end od_wait_end_of(int error)
+{
+    if (error == 0 || error == EOWNERDEAD)
+        return OD_WAIT_WON;
+    return error == ETIMEDOUT ? OD_WAIT_TIMED_OUT : OD_WAIT_FAILED;
+}
+
 /*
  * A caller is the program's return address. Only the outermost level of a recursive mutex is
  * reported. No member may change errno, block for long, or be a cancellation point.
  */
 struct od_observer {
-    /* These six are called only while collecting. The first may leave od_holds NULL. */
+    /* These seven are called only while collecting. The first may leave od_holds NULL. */
     void (*enrol)(void);
     void (*created)(struct od_tag *tag, void *caller);
     /* Before an acquisition, if the countdown has run out, or there is credit, or the site's words
@@ -66,6 +76,9 @@ struct od_observer {
     bool (*releasing)(struct od_release *release, struct od_site *site,
                       const struct od_subject *subject);
     void (*released)(struct od_release *release, void *caller);
+    /* After a post, by when the semaphore may be gone. It may be in a signal handler. The site is
+     * where this thread took it, or NULL. */
+    void (*posted)(const struct od_subject *semaphore, const struct od_site *site, void *caller);
 
     /* Around any wait but one on the core's condvar. For glibc's, no park is reported. */
     void (*blocked)(struct od_watch *watch, const struct od_subject *subject);
@@ -99,6 +112,9 @@ extern OD_HIDDEN const struct od_observer *_Atomic od_installed_observer;
 void od_install_observer(const struct od_observer *observer);
 
 void od_take_interest(unsigned interest, bool taken);
+
+/* A cleanup handler, for a wait in glibc that may be cancelled. */
+void od_abandon_watch(void *watch);
 
 /* Sets their stamp, if the thread may use diverted.c. */
 void od_open_short_way(struct od_holds *holds);
@@ -136,7 +152,10 @@ static inline bool od_has_credit(const struct od_tag *tag)
 
 static inline struct od_subject od_mutex_subject(struct od_mutex *mutex)
 {
-    return (struct od_subject){mutex, od_tag_at(&mutex->tag), &mutex->owner, OD_OBJECT_MUTEX, 0};
+    return (struct od_subject){.address = mutex,
+                               .tag = od_tag_at(&mutex->tag),
+                               .owner = &mutex->owner,
+                               .kind = OD_OBJECT_MUTEX};
 }
 
 #endif

@@ -39,6 +39,13 @@ int od_shim_rwlock_lock(pthread_rwlock_t *rwlock, bool writes, clockid_t clock,
 int od_shim_rwlock_trylock(pthread_rwlock_t *rwlock, bool writes, void *caller);
 int od_shim_rwlock_unlock_any(pthread_rwlock_t *rwlock, void *caller);
 
+/* The steps of those, for rwlock_watched.c. A wait follows an EBUSY from od_rwlock_at_once. */
+int od_rwlock_try(pthread_rwlock_t *rwlock, bool writes);
+int od_rwlock_at_once(pthread_rwlock_t *rwlock, bool writes);
+int od_rwlock_wait(pthread_rwlock_t *rwlock, bool writes, clockid_t clock,
+                   const struct timespec *time);
+int od_rwlock_release(pthread_rwlock_t *rwlock);
+
 /* The ends of the fast paths, out of line so that those need no stack frame. */
 int od_shim_rdlock_finish(pthread_rwlock_t *rwlock, void *caller);
 int od_shim_wrlock_finish(pthread_rwlock_t *rwlock, void *caller);

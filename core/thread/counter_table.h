@@ -31,7 +31,8 @@
     X(RWLOCK_READ_WAITS, "rwlock_read_waits", "Read locks that had to wait")                       \
     X(RWLOCK_WRITE_WAITS, "rwlock_write_waits", "Write locks that had to wait")                    \
     X(RWLOCK_SPREADS, "rwlock_spreads", "Times an rwlock's readers spread out to their own slots") \
-    X(SEM_WAITS, "sem_waits", "Semaphore waits that found the value zero")
+    X(SEM_WAITS, "sem_waits", "Semaphore waits that found the value zero")                         \
+    X(RWLOCK_ACQUIRES, "rwlock_acquires", "All read and write locks, counted only while collecting")
 
 enum od_counter {
 #define X(identifier, name, meaning) OD_##identifier,

@@ -210,6 +210,11 @@ TIME_ENTRY(sem_clockwait, (sem_t * sem, clockid_t clock, const struct timespec *
                                     : OD_GLIBC(sem_clockwait)(sem, clock, time))
 
 /* glibc always runs these. They are here for the recorder. */
+ENTRY(int, sem_post, sem_t *sem)
+{
+    return od_shim_sem_post(sem, CALLER);
+}
+
 ENTRY(int, barrier_wait, pthread_barrier_t *barrier)
 {
     return od_barrier_wait(barrier, CALLER);

@@ -81,6 +81,8 @@ SYMBOL(rwlock_tryrdlock, __pthread_rwlock_tryrdlock, RETIRED, OD_V_BASE)
 SYMBOL(rwlock_trywrlock, __pthread_rwlock_trywrlock, RETIRED, OD_V_BASE)
 SYMBOL(rwlock_unlock, __pthread_rwlock_unlock, RETIRED, OD_V_BASE)
 
+SYMBOL(sem_post, sem_post, COMPAT, OD_V_BASE)
+SYMBOL(sem_post, sem_post, DEFAULT, OD_V_MERGED)
 SYMBOL(sem_wait, sem_wait, COMPAT, OD_V_BASE)
 SYMBOL(sem_wait, sem_wait, DEFAULT, OD_V_MERGED)
 SYMBOL(sem_timedwait, sem_timedwait, COMPAT, OD_V_BASE)

@@ -136,12 +136,15 @@ enum od_rec_lock_kind {
 
 /* An object that has been waited for, or a mutex that a sleeping condvar waiter had released. */
 struct od_rec_lock {
-    /* Zero, except in version 1. */
-    struct {
-        uint64_t debt;
-        uint64_t holder_pc;
-        uint32_t holder_tid;
-    } __attribute__((packed)) v1;
+    union {
+        /* If not zero, this entry has the readers of that rwlock, which has the writers. */
+        uint32_t whole;
+        struct {
+            uint64_t debt;
+            uint64_t holder_pc;
+            uint32_t holder_tid;
+        } __attribute__((packed)) v1;
+    };
 
     _Atomic uint32_t kind; /* Published last. */
     uint64_t address;      /* In the process. Zero for an entry that many locks are folded into. */

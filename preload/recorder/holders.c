@@ -11,6 +11,10 @@
 #include "preload/recorder/window.h"
 #include "shim/notes.h"
 
+enum {
+    SEATS_SEARCHED = 64
+};
+
 #define SAMPLE_GAP_NS (100 * OD_MICROSECOND)
 /* A thread unwinds before a hold once in this long, and a few times in a row. */
 #define UNWINDING_GAP_NS OD_MILLISECOND
@@ -138,7 +142,8 @@ static uint64_t take_blame(struct release *release, const struct od_hold *hold, 
                            const struct od_subject *lock)
 {
     uint8_t credit = atomic_load_explicit(&lock->tag->credit, memory_order_acquire);
-    if (credit & OD_CREDIT)
+    /* Readers that come and go must leave some for the one that stays. */
+    if ((credit & OD_CREDIT) && !(lock->reads && waiters_of(lock)))
         atomic_store_explicit(&lock->tag->credit, (uint8_t)(credit - 1), memory_order_relaxed);
     const struct od_cell *cell = od_cell_find(lock->address);
     uint64_t from = release->at, line = 0, weight = 1;
@@ -226,6 +231,8 @@ bool od_holder_releasing(struct od_release *room, struct od_site *site,
     uint64_t from = release->at;
     if (has_credit || (notes & OD_CREDITED))
         from = take_blame(release, hold, notes, lock);
+    if (has_credit && !hold)
+        od_ledger_restart(lock, release->at);
     estimate(release, hold, notes, from);
     if (waiters_of(lock) && ((notes & OD_STALLS) || (lock->tag->credit & OD_MORPHED)))
         note_stall(release, hold, notes, lock, from);
@@ -272,6 +279,15 @@ void od_holder_released(struct od_release *room, void *caller)
     if (books->due_count && (!books->dues[0].site || !books->dues[0].site->object))
         od_books_settle(seat, (uintptr_t)caller);
     od_seat_leave(seat);
+}
+
+int32_t od_some_reader(const void *rwlock)
+{
+    struct od_seat *seat = od_newest_seat();
+    for (int i = 0; seat && i < SEATS_SEARCHED; i++, seat = seat->older)
+        if (od_site_of(&seat->holds, rwlock))
+            return seat->tid;
+    return 0;
 }
 
 uint32_t od_holder_stack(int32_t tid, const void *lock)

@@ -47,6 +47,9 @@ void od_holder_released(struct od_release *room, void *caller);
 /* For a signaller that has morphed a waiter. False if it is not known to hold the mutex. */
 bool od_holder_stalls(const void *mutex, uint64_t now);
 
+/* For a waiter: the TID of a thread that holds the rwlock; zero if a short search finds none. */
+int32_t od_some_reader(const void *rwlock);
+
 /* For a waiter: where another thread took the lock that it holds; zero if unknown. */
 uint32_t od_holder_stack(int32_t tid, const void *lock);
 

@@ -16,6 +16,7 @@ enum od_index_sort {
     OD_INDEX_LOCK,
     OD_INDEX_ADDRESS,
     OD_INDEX_CLASS,
+    OD_INDEX_READS,
     OD_INDEX_THREAD,
     OD_INDEX_CHARGE
 };

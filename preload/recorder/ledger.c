@@ -56,15 +56,26 @@ struct od_cell *od_cell_claim(const void *address, uint64_t now)
     return cell;
 }
 
-static void begin_asking(struct od_cell *cell, const struct od_tag *tag, uint64_t weight,
-                         uint64_t now)
+static void ask_from(struct od_cell *cell, const struct od_tag *tag, uint64_t weight, uint64_t now)
 {
-    if (od_has_credit(tag))
-        return;
     uint8_t waiters = atomic_load_explicit(&tag->waiters, memory_order_relaxed);
     put(&cell->asked_at, now);
     put(&cell->asked_line, waiters * od_line_from(now) - get(&cell->arrivals));
     put(&cell->weight, weight);
+}
+
+static void begin_asking(struct od_cell *cell, const struct od_tag *tag, uint64_t weight,
+                         uint64_t now)
+{
+    if (!od_has_credit(tag))
+        ask_from(cell, tag, weight, now);
+}
+
+void od_ledger_restart(const struct od_subject *lock, uint64_t now)
+{
+    struct od_cell *cell = od_cell_find(lock->address);
+    if (cell && !lock->reads)
+        ask_from(cell, lock->tag, 1, now);
 }
 
 /* It may undo a holder's spending, which only means that one more hold is looked at. */
@@ -108,11 +119,14 @@ void od_ledger_leave(const struct od_subject *lock, bool has_lock, uint64_t now)
     while (waiters &&
            !atomic_compare_exchange_weak(&lock->tag->waiters, &waiters, (uint8_t)(waiters - 1)))
         continue;
-    if (!has_lock) {
+    if (!has_lock || lock->reads) { /* Some hold may be going on, and this wait no longer is. */
         struct od_cell *cell = od_cell_find(lock->address);
         if (cell)
             atomic_fetch_sub_explicit(&cell->arrivals, od_line_from(now), memory_order_relaxed);
-    } else if (waiters > 1) {
+    }
+    if (!has_lock)
+        return;
+    if (waiters > 1) {
         give_credit(lock->tag, 1); /* The others may sleep through this hold without asking. */
     } else {
         uint8_t credit = atomic_load_explicit(&lock->tag->credit, memory_order_relaxed);

@@ -18,9 +18,14 @@ enum {
  * A line is wait that grows by itself, as fast as there are waiters. Its low 16 bits are the slope,
  * and the rest is its value at time zero, in units of 16 ns. Lines add and subtract as numbers.
  */
+static inline uint64_t od_level_line(uint64_t ns)
+{
+    return ns >> 4 << 16;
+}
+
 static inline uint64_t od_line_from(uint64_t time)
 {
-    return 1 - (time >> 4 << 16);
+    return 1 - od_level_line(time);
 }
 
 /* Zero if it is negative. */
@@ -50,6 +55,9 @@ struct od_cell *od_cell_claim(const void *address, uint64_t now);
 /* Makes sure that at least this many of the next releases are looked at. */
 void od_ledger_ask(const struct od_subject *lock, unsigned credit, uint64_t weight, uint64_t now);
 
+/* At either end of a hold that has no site, and so cannot note when it began. */
+void od_ledger_restart(const struct od_subject *lock, uint64_t now);
+
 /* False if the tag can count no more. Otherwise od_ledger_leave must follow. */
 bool od_ledger_count_in(struct od_tag *tag);
 
@@ -57,7 +65,7 @@ bool od_ledger_count_in(struct od_tag *tag);
 bool od_ledger_join(const struct od_subject *lock, uint64_t since, unsigned credit, uint64_t weight,
                     uint64_t now);
 
-/* One that has the lock touches only the tag. */
+/* One that has the lock to itself touches only the tag. */
 void od_ledger_leave(const struct od_subject *lock, bool has_lock, uint64_t now);
 
 void od_ledger_forget(void);

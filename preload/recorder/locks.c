@@ -54,7 +54,7 @@ static bool is_named(uint64_t name, uint64_t hash)
     return (name ^ hash) <= ID_MASK;
 }
 
-uint32_t od_lock_find(uint64_t key, bool fresh)
+static uint32_t find_whole(uint64_t key, bool fresh)
 {
     uint64_t hash = hash_of(key);
     uint64_t name = atomic_load_explicit(&recents[hash % RECENT].name, memory_order_acquire);
@@ -72,6 +72,7 @@ static uint32_t append(const struct od_rec_lock *identity, uint64_t hash)
     if (id == 0)
         return 0;
     struct od_rec_lock *lock = od_lock_at(id);
+    lock->whole = identity->whole;
     lock->address = identity->address;
     lock->module = identity->module;
     lock->first_stack = identity->first_stack;
@@ -124,24 +125,62 @@ static void add_holds(uint32_t id, uint64_t acquisitions, uint64_t hold_ns)
     atomic_fetch_add_explicit(&lock->hold_ns, hold_ns, memory_order_relaxed);
 }
 
+/* The holds that were kept under this key go to its entry. */
+static void adopt_recent(uint64_t key, uint32_t id)
+{
+    uint64_t hash = hash_of(key), name = hash & ~(uint64_t)ID_MASK;
+    struct recent *recent = &recents[hash % RECENT];
+    if (id && atomic_exchange(&recent->name, name | id) == name)
+        add_holds(id, recent->acquisitions, recent->hold_ns);
+}
+
+/* An rwlock's readers have an entry beside its own. */
+static uint32_t entry_for(uint64_t key, uint32_t whole)
+{
+    if (!(key & OD_KEY_READS) || !whole)
+        return whole;
+    uint64_t hash = od_mix(OD_INDEX_READS, whole);
+    uint32_t id = od_index_find(hash);
+    if (id)
+        return id;
+    int saved_errno = errno;
+    const struct od_rec_lock *lock = od_lock_at(whole);
+    id = append(&(struct od_rec_lock){.kind = OD_REC_RWLOCK,
+                                      .whole = whole,
+                                      .address = lock->address,
+                                      .module = lock->module,
+                                      .first_stack = lock->first_stack,
+                                      .created_stack = lock->created_stack,
+                                      .traits = lock->traits},
+                hash);
+    errno = saved_errno;
+    adopt_recent(key, id);
+    return id;
+}
+
+uint32_t od_lock_find(uint64_t key, bool fresh)
+{
+    return entry_for(key, find_whole(key & ~(uint64_t)OD_KEY_READS, fresh));
+}
+
 uint32_t od_lock_add(uint64_t key, const struct od_subject *subject, uint32_t first_stack)
 {
     int saved_errno = errno;
     struct od_object holder;
     uintptr_t address = (uintptr_t)subject->address;
-    uint32_t id = enter(key, &(struct od_rec_lock){.kind = subject->kind,
-                                                   .address = address,
-                                                   .module = od_module_at(address, &holder),
-                                                   .first_stack = first_stack,
-                                                   .created_stack = od_origin_stack(key),
-                                                   .traits = subject->traits});
+    uint64_t whole_key = key & ~(uint64_t)OD_KEY_READS;
+    uint32_t id = enter(whole_key, &(struct od_rec_lock){.kind = subject->kind,
+                                                         .address = address,
+                                                         .module = od_module_at(address, &holder),
+                                                         .first_stack = first_stack,
+                                                         .created_stack = od_origin_stack(key),
+                                                         .traits = subject->traits});
     errno = saved_errno;
-    uint64_t hash = hash_of(key);
-    struct recent *recent = &recents[hash % RECENT];
-    if (id && atomic_exchange(&recent->name, (hash & ~(uint64_t)ID_MASK) | id) ==
-                  (hash & ~(uint64_t)ID_MASK))
-        add_holds(id, recent->acquisitions, recent->hold_ns);
-    return id;
+    adopt_recent(whole_key, id);
+    if (subject->kind != OD_OBJECT_RWLOCK)
+        return id;
+    uint32_t readers = entry_for(whole_key | OD_KEY_READS, id);
+    return subject->reads ? readers : id;
 }
 
 void od_lock_add_holds(uint64_t key, uint64_t acquisitions, uint64_t hold_ns)

@@ -1,5 +1,5 @@
 recorder_sources = files('clock.c', 'failure.c', 'file.c', 'holders.c', 'identity.c', 'index.c',
-                         'ledger.c', 'locks.c', 'memory.c', 'origins.c', 'recorder.c', 'sampler.c',
+                         'ledger.c', 'locks.c', 'memory.c', 'origins.c', 'posts.c', 'recorder.c', 'sampler.c',
                          'seats.c', 'signalled.c', 'tally.c', 'threads.c', 'views.c', 'waiters.c',
                          'window.c', 'stack/loader.c', 'stack/modules.c', 'stack/seclusion.c',
                          'stack/stacks.c', 'stack/unwind.c')

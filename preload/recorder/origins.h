@@ -14,6 +14,7 @@ enum {
     OD_SERIAL_BITS = 4,
     OD_SERIAL_MASK = (1 << OD_SERIAL_BITS) - 1,
     OD_MARK_SHIFT = 48,
+    OD_KEY_READS = 1,
     OD_ORIGIN_MEMOS = 8
 };
 
@@ -34,7 +35,9 @@ static inline bool od_mark_is_whole(uint16_t mark)
 /* The mark that the object has after this. */
 uint16_t od_mark_complete(struct od_tag *tag, uint16_t mark);
 
-/* An object's address and its mark, or its kind if it has no tag. *fresh says that the mark is new.
+/*
+ * An object's address and its mark, or its kind if it has no tag; with OD_KEY_READS for a reader.
+ * *fresh says that the mark is new.
  */
 static inline uint64_t od_key_of(const struct od_subject *subject, bool *fresh)
 {
@@ -43,8 +46,8 @@ static inline uint64_t od_key_of(const struct od_subject *subject, bool *fresh)
     *fresh = !od_mark_is_whole(mark);
     if (od_unlikely(*fresh))
         mark = od_mark_complete(subject->tag, mark);
-    return (uint64_t)mark << OD_MARK_SHIFT |
-           ((uintptr_t)subject->address & ((UINT64_C(1) << OD_MARK_SHIFT) - 1));
+    uint64_t address = (uintptr_t)subject->address & ((UINT64_C(1) << OD_MARK_SHIFT) - 2);
+    return (uint64_t)mark << OD_MARK_SHIFT | address | (subject->reads ? OD_KEY_READS : 0);
 }
 
 /* The id of the stack that initialized the object with this key; zero if unknown. */

@@ -8,6 +8,7 @@
 #include "preload/recorder/clock.h"
 #include "preload/recorder/failure.h"
 #include "preload/recorder/locks.h"
+#include "preload/recorder/posts.h"
 #include "preload/recorder/seats.h"
 #include "preload/recorder/signalled.h"
 #include "preload/recorder/stack/modules.h"
@@ -59,6 +60,7 @@ static const struct od_observer observer = {.enrol = enrol,
                                             .notified = od_signalled_notified,
                                             .woke = od_signalled_woke,
                                             .waited = od_signalled_waited,
+                                            .posted = od_posts_posted,
                                             .thread_exits = thread_exits};
 
 /* So that a program which is started after a chdir records in the same place. setenv allocates, and

@@ -60,6 +60,7 @@ static void clear(struct od_seat *seat)
 {
     for (int i = 0; i < OD_MAX_HELD; i++)
         od_site_hold(&seat->holds.sites[i], NULL);
+    seat->holds.token.object = NULL;
     seat->shown->lock = 0;
 }
 

@@ -186,6 +186,8 @@ void od_signalled_waited(struct od_watch *watch, bool contended, enum od_wait_en
         od_ledger_leave(&waiting->relock.subject, true, 0);
     if (waiting->relock.is_counted)
         od_ledger_leave(&waiting->relock.subject, true, 0);
+    if (od_unlikely(!watch->site) && count > 1)
+        od_ledger_restart(&waiting->relock.subject, od_quick_ns());
     od_waiting_end(seat, waiting, watch->site, outcomes, count);
     if (entered)
         od_waiting_leave(seat);

@@ -21,6 +21,7 @@ enum od_sampling {
     OD_LOCK_WAITS,
     OD_IDLE_WAITS,
     OD_HOLDS,
+    OD_POSTS,
     OD_SAMPLINGS
 };
 

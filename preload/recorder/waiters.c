@@ -2,6 +2,7 @@
 
 #include "preload/recorder/clock.h"
 #include "preload/recorder/locks.h"
+#include "preload/recorder/posts.h"
 #include "preload/recorder/seats.h"
 #include "preload/recorder/signalled.h"
 #include "preload/recorder/stack/stacks.h"
@@ -188,6 +189,8 @@ static void show(struct od_seat *seat, struct od_waiting *waiting, uint64_t now,
 static void show_holder(struct od_rec_wait *shown, const struct od_subject *lock, bool with_stack)
 {
     int32_t tid = lock->owner ? atomic_load_explicit(lock->owner, memory_order_relaxed) : 0;
+    if (!tid && with_stack && lock->kind == OD_OBJECT_RWLOCK)
+        tid = od_some_reader(lock->address);
     put_id(&shown->holder_stack, with_stack ? od_holder_stack(tid, lock->address) : 0);
     put_id(&shown->holder_tid, tid > 0 ? (uint32_t)tid : 0);
 }
@@ -240,8 +243,14 @@ void od_waiter_blocked(struct od_watch *watch, const struct od_subject *subject)
     if (!waiting || !waiting->epoch || !OD_SEAT_ENTER(seat))
         return;
     if (od_waiting_is_wanted(seat, waiting)) {
+        bool is_semaphore = subject->kind == OD_OBJECT_SEMAPHORE;
+        if (is_semaphore && od_window.profiles) {
+            waiting->first.is_joined = true;
+            od_posts_await(subject->address, waiting->first.since);
+        }
         od_leg_prepare(seat, waiting, &waiting->first);
-        if (subject->traits & OD_TRAIT(GLIBC)) /* It may sleep at once, and would not say so. */
+        /* A thread that sleeps in glibc does not say so. */
+        if (is_semaphore || (subject->traits & OD_TRAIT(GLIBC)))
             pulse(seat, waiting, od_now());
     }
     od_seat_leave(seat);
@@ -335,9 +344,13 @@ void od_waiter_unblocked(struct od_watch *watch, enum od_wait_end end)
     struct od_leg *leg = &waiting->first;
     bool entered = OD_SEAT_ENTER(seat);
     bool is_wanted = entered && od_waiting_is_wanted(seat, waiting) && end != OD_WAIT_FAILED;
-    uint64_t now = is_wanted || leg->is_counted ? od_quick_ns() : 0;
+    uint64_t now = is_wanted || leg->is_joined ? od_quick_ns() : 0;
     if (leg->is_counted)
         od_ledger_leave(&leg->subject, end == OD_WAIT_WON, now);
+    else if (leg->is_joined && leg->subject.kind == OD_OBJECT_SEMAPHORE)
+        od_posts_leave(leg->subject.address, now);
+    if (od_unlikely(!watch->site) && leg->is_counted && end == OD_WAIT_WON)
+        od_ledger_restart(&leg->subject, now);
     struct od_outcome outcome;
     if (is_wanted) {
         od_leg_find_lock(seat, waiting, leg);

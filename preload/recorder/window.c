@@ -30,6 +30,7 @@ static void open_window(uint32_t request)
         od_locks_clear_figures();
         od_threads_clear_figures();
         od_seats_clear();
+        od_ledger_forget();
         od_header->dropped_waits = od_header->dropped_wait_ns = 0;
     }
     atomic_fetch_add(&od_window.epoch, 1);

@@ -40,6 +40,45 @@ Test(blame, a_morphed_waiter_waits_for_the_mutex)
     cr_expect_eq(number(cond, "waits"), 3);
 }
 
+Test(blame, a_morphed_waiter_counts_once_wherever_it_sleeps)
+{
+    json_t *profile = record("morph-crowd");
+    EXPECT_NEAR(charged(lock_at(profile, "locks", 0, "hot_lock"), "holders", "tell_and_linger"),
+                figure("waited"), 0.25);
+    cr_expect_geq(number(profile, "contended"), 24);
+    cr_expect_eq(counter(profile, "contended_acquires"), number(profile, "contended"));
+}
+
+Test(blame, time_to_wake_is_no_contention)
+{
+    json_t *profile = record("idle-consumer"), *cond = lock_named(profile, "condvars", "news");
+    cr_expect_gt(number(cond, "wakeup_ns"), 0);
+    cr_expect_lt(number(profile, "contended"), number(cond, "wakeups") / 2);
+    cr_expect_eq(counter(profile, "contended_acquires"), number(profile, "contended"));
+}
+
+Test(blame, a_lock_has_its_acquisitions_and_its_threads)
+{
+    json_t *profile = record("mostly-alone"), *lock = lock_at(profile, "locks", 0, "hot_lock");
+    EXPECT_NEAR(number(lock, "acquisitions"), figure("acquisitions"), 0.05);
+    cr_expect_geq(counter(profile, "acquires"), figure("acquisitions"));
+    json_t *thread = lock_at(profile, "threads", 0, "<b>clerk");
+    cr_expect_eq(number(lock_at(thread, "locks", 0, "hot_lock"), "wait_ns"),
+                 number(lock, "wait_ns"));
+    MUST_RUN("\"$ONDECK\" report -f html data | grep clerk");
+    EXPECT_OUTPUT("&lt;b&gt;clerk");
+}
+
+Test(blame, a_holder_is_named_by_the_line_that_locked_despite_tail_calls)
+{
+    MUST_RUN(RECORDING "\"$SUBJECTS/guards\"");
+    MUST_RUN("\"$ONDECK\" report --depth 1 data | grep -A1 '^    Holders' >holders; cat holders; "
+             "grep -n '// with_.* locks' \"$SOURCES/guards.cpp\" | sed 's|:.*// | |' | "
+             "while read -r line name _; do "
+             "grep -q \" $name  guards.cpp:$line$\" holders || exit 1; done; "
+             "test $(grep -c guards.cpp holders) = 4");
+}
+
 Test(blame, a_waiter_that_timed_out_on_a_condvar_waits_for_the_mutex)
 {
     json_t *profile = record("late-relock");
@@ -71,7 +110,8 @@ Test(blame, sampling_misses_no_long_hold)
     cr_assert_eq(shell("\"$ONDECK\" record -o data -- \"$SUBJECT\" hogs-after-dense"),
                  128 + SIGKILL);
     json_t *lock = lock_at(report(), "locks", 0, "hot_lock");
-    EXPECT_NEAR(charged(lock, "holders", "big_hog"), figure("hog_share"), 0.1);
+    /* On a loaded machine it also has a share of the time that heirs waited for a core. */
+    cr_expect_gt(charged(lock, "holders", "big_hog"), 0.9 * figure("hog_share"));
     EXPECT_NEAR(charged(lock, "holders", "never_lets_go"), figure("unfinished"), 0.1);
 }
 

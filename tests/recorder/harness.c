@@ -79,10 +79,25 @@ json_t *lock_at(const json_t *report, const char *list, size_t index, const char
     return lock;
 }
 
-static bool contains(const json_t *stack, const char *function)
+json_t *lock_named(const json_t *report, const char *list, const char *name)
 {
-    for (size_t i = 0; i < json_array_size(stack); i++)
-        if (strcmp(json_string_value(json_array_get(stack, i)), function) == 0)
+    json_t *locks = json_object_get(report, list);
+    for (size_t i = 0; i < json_array_size(locks); i++)
+        if (strcmp(json_string_value(json_object_get(json_array_get(locks, i), "name")), name) == 0)
+            return json_array_get(locks, i);
+    cr_assert_fail("no %s in %s", name, list);
+    return NULL;
+}
+
+double counter(const json_t *report, const char *name)
+{
+    return number(json_object_get(report, "counters"), name);
+}
+
+bool lists_text(const json_t *list, const char *text)
+{
+    for (size_t i = 0; i < json_array_size(list); i++)
+        if (strcmp(json_string_value(json_array_get(list, i)), text) == 0)
             return true;
     return false;
 }
@@ -94,7 +109,7 @@ double charged(const json_t *lock, const char *role, const char *function)
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *entry = json_array_get(list, i);
         const json_t *stack = json_object_get(entry, "stack");
-        if (function ? contains(stack, function) : !contains(stack, "[unknown]"))
+        if (function ? lists_text(stack, function) : !lists_text(stack, "[unknown]"))
             sum += number(entry, "wait_ns");
     }
     return sum;

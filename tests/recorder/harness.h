@@ -1,6 +1,7 @@
 /*
  * Each test runs shell commands in an empty directory of its own. They can use $ONDECK, $LIBRARY,
- * $SUBJECT and $SUBJECTS (the folder of that program), and record into ./data.
+ * $SUBJECT, $SUBJECTS (the folder of that program) and $SOURCES (of its code), and record into
+ * ./data.
  */
 #ifndef ONDECK_TESTS_RECORDER_HARNESS_H
 #define ONDECK_TESTS_RECORDER_HARNESS_H
@@ -39,6 +40,12 @@ double number(const json_t *object, const char *key);
 
 /* The entry with this index in "locks" or "condvars", whose name must contain `name`. */
 json_t *lock_at(const json_t *report, const char *list, size_t index, const char *name);
+
+json_t *lock_named(const json_t *report, const char *list, const char *name);
+
+double counter(const json_t *report, const char *name);
+
+bool lists_text(const json_t *list, const char *text);
 
 /* The wait of those "waiters" or "holders" whose stacks contain the function; NULL for all. */
 double charged(const json_t *lock, const char *role, const char *function);

@@ -19,7 +19,7 @@ Test(host, each_process_has_its_own_file_wherever_it_goes)
     /* The child that calls exec has two. */
     cr_expect_eq(json_array_size(json_object_get(profile, "processes")), 4);
     cr_expect_eq(number(profile, "contended"), 1 + 2 + 3);
-    cr_expect_eq(number(json_object_get(profile, "counters"), "contended_acquires"), 1 + 2 + 3);
+    cr_expect_eq(counter(profile, "contended_acquires"), 1 + 2 + 3);
 }
 
 Test(host, forks_while_others_record)
@@ -98,5 +98,26 @@ Test(host, a_child_without_room_leaves_its_parents_file_alone)
     EXPECT_OUTPUT("the disk is full");
     json_t *profile = report();
     cr_expect_eq(number(profile, "contended"), 1);
-    cr_expect_eq(number(json_object_get(profile, "counters"), "contended_acquires"), 1);
+    cr_expect_eq(counter(profile, "contended_acquires"), 1);
+}
+
+Test(host, can_lock_its_memory_without_privilege)
+{
+    MUST_RUN("LD_PRELOAD=\"$LIBRARY\" \"$SUBJECT\" lock-memory");
+    if (figure("error"))
+        cr_skip_test("mlockall fails here without the recorder");
+    record("lock-memory");
+    cr_expect_eq(figure("error"), 0);
+}
+
+Test(host, that_could_not_record_is_named)
+{
+    const char *limited = "ulimit -f 1000; \"$SUBJECT\" once";
+    MUST_RUN("\"$ONDECK\" record -o data -- sh -c '%s' && \"$ONDECK\" report data", limited);
+    EXPECT_OUTPUT("the limit on file size is too low");
+    json_t *failure = json_array_get(json_object_get(report(), "unrecorded"), 0);
+    cr_assert(failure);
+    cr_expect(strstr(json_string_value(json_object_get(failure, "command")), "subject once"));
+    cr_expect_eq(shell("ulimit -f 1000; \"$ONDECK\" record -o data -- \"$SUBJECT\" once"), 125);
+    EXPECT_OUTPUT("no process could record");
 }

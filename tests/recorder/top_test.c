@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include "tests/recorder/harness.h"
 
 SUITE(top);
@@ -10,12 +12,14 @@ static void while_stuck(const char *scenario, const char *command)
              scenario, command);
 }
 
+#define TOP "\"$ONDECK\" top --once --interval 200ms"
+
 /* Cuts the output down to the cycle, with N for each number. */
 #define CYCLE " | sed -n '/^DEADLOCK/,/^$/p' | sed -E 's/[0-9]+ \\(/N (/g'"
 
 Test(top, shows_a_deadlock_as_its_cycle)
 {
-    while_stuck("deadlock", "\"$ONDECK\" top --once $subject" CYCLE);
+    while_stuck("deadlock", TOP " $subject" CYCLE);
     EXPECT_OUTPUT("DEADLOCK: a cycle of 3 threads\n");
     EXPECT_OUTPUT("N (alice) waits for ledger, held by N (bob)\n");
     EXPECT_OUTPUT("N (bob) waits for audit, held by N (eve\\x1b[31m)\n");
@@ -27,17 +31,54 @@ Test(top, shows_a_deadlock_as_its_cycle)
 
 Test(top, sees_a_morphed_waiter_in_a_cycle)
 {
-    while_stuck("morphed-deadlock", "\"$ONDECK\" top --once $subject" CYCLE);
+    while_stuck("morphed-deadlock", TOP " $subject" CYCLE);
     EXPECT_OUTPUT("N (alice) waits for accounts, held by N (bob)\n");
     EXPECT_OUTPUT("N (bob) waits for ledger, held by N (alice)\n");
 }
 
 Test(top, shows_where_a_thread_first_took_a_mutex_that_it_locks_again)
 {
-    while_stuck("self-deadlock", "\"$ONDECK\" top --once $subject" CYCLE);
+    while_stuck("self-deadlock", TOP " $subject" CYCLE);
     EXPECT_OUTPUT("DEADLOCK: a thread waits for a mutex that it took itself\n");
     EXPECT_OUTPUT("waits for #2 ...hat_is_too_long_lock_twice, held by N (alice)\n");
     EXPECT_OUTPUT("the holder took it in take_first (stuck.c:");
+}
+
+Test(top, sees_a_deadlock_after_many_short_lived_objects)
+{
+    while_stuck("deadlock-after-churn", TOP " $subject");
+    EXPECT_OUTPUT("DEADLOCK: a cycle of 3 threads\n");
+    cr_expect_lt(json_array_size(json_object_get(report(), "condvars")), 50);
+}
+
+static void expect_cycle_through_a_reader(const char *families)
+{
+    setenv("ONDECK_REPLACE", families, 1);
+    while_stuck("reader-deadlock", TOP " $subject" CYCLE);
+    EXPECT_OUTPUT("DEADLOCK: a cycle of 2 threads\n");
+    EXPECT_OUTPUT("N (alice) waits for ledger, held by N (bob)\n");
+    EXPECT_OUTPUT(", being read by N (alice) and 2 more\n");
+    EXPECT_OUTPUT("the holder took it in take_rates (stuck.c:");
+    json_t *rates = lock_named(report(), "rwlocks", "rates");
+    EXPECT_NEAR(charged(rates, "holders", "take_rates"), number(rates, "write_wait_ns"), 0.01);
+}
+
+Test(top, finds_the_one_reader_that_closes_a_cycle)
+{
+    expect_cycle_through_a_reader("all");
+}
+
+Test(top, finds_it_in_glibcs_rwlock)
+{
+    expect_cycle_through_a_reader("mutex");
+}
+
+Test(top, sees_a_reader_wait_behind_the_writer_that_it_keeps_out)
+{
+    setenv("ONDECK_REPLACE", "mutex", 1);
+    while_stuck("reread-deadlock", TOP " $subject" CYCLE);
+    EXPECT_OUTPUT("N (alice) waits to read rates [glibc], behind the writer N (bob)\n");
+    EXPECT_OUTPUT("N (bob) waits to write rates [glibc], being read by N (alice)\n");
 }
 
 Test(top, a_chain_is_no_deadlock)

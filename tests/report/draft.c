@@ -91,8 +91,16 @@ uint32_t draft_lock(struct draft *draft, enum od_rec_lock_kind kind, uint64_t ad
     return id;
 }
 
-static void charge(struct draft *draft, enum od_rec_role role, uint32_t lock, uint32_t stack,
-                   uint64_t ns)
+uint32_t draft_readers(struct draft *draft, uint32_t rwlock)
+{
+    const struct od_rec_lock *whole = &draft->locks[rwlock];
+    uint32_t id = draft_lock(draft, OD_REC_RWLOCK, whole->address, whole->first_stack);
+    draft->locks[id].whole = rwlock;
+    return id;
+}
+
+void draft_charge(struct draft *draft, enum od_rec_role role, uint32_t lock, uint32_t stack,
+                  uint64_t ns)
 {
     draft->charges[take(draft, OD_REC_CHARGES)] = (struct od_rec_charge){
         .role = role, .lock = lock, .stack = stack, .count = 1, .wait_ns = ns};
@@ -106,9 +114,9 @@ void draft_wait(struct draft *draft, uint32_t lock, uint64_t ns, uint32_t waiter
     entry->histogram[od_rec_bucket(ns)]++;
     if (ns > entry->max_wait_ns)
         entry->max_wait_ns = ns;
-    charge(draft, OD_REC_WAITER, lock, waiter, ns);
+    draft_charge(draft, OD_REC_WAITER, lock, waiter, ns);
     if (holder)
-        charge(draft, OD_REC_HOLDER, lock, holder, ns);
+        draft_charge(draft, OD_REC_HOLDER, lock, holder, ns);
 }
 
 void draft_unfinished_wait(struct draft *draft, uint32_t lock, uint64_t ns, uint64_t pc)
@@ -209,6 +217,12 @@ struct draft *draft_of_everything(const char *library, const char *recorded_path
     draft_unfinished_wait(draft, heap, SECOND, 0x77);
     draft_wait(draft, draft_lock(draft, OD_REC_MUTEX, 0, private), SECOND, private, 0);
     draft_wait(draft, draft_lock(draft, OD_REC_CONDVAR, 0x6000, absent), 9 * SECOND, private, 0);
+
+    uint32_t rwlock = draft_lock(draft, OD_REC_RWLOCK, 0x7000, absent);
+    draft_wait(draft, rwlock, SECOND / 2, absent, absent);
+    draft_wait(draft, draft_readers(draft, rwlock), SECOND / 4, absent, absent);
+    draft_wait(draft, draft_lock(draft, OD_REC_SEMAPHORE, 0x8000, absent), SECOND / 4, absent,
+               absent);
     return draft;
 }
 

@@ -30,8 +30,14 @@ uint32_t draft_stack(struct draft *draft, const uint64_t *frames, uint32_t depth
 uint32_t draft_lock(struct draft *draft, enum od_rec_lock_kind kind, uint64_t address,
                     uint32_t first_stack);
 
+/* The entry for an rwlock's readers. */
+uint32_t draft_readers(struct draft *draft, uint32_t rwlock);
+
 /* A stack of two bare addresses, which reports name as such: "0x10". */
 uint32_t draft_bare_stack(struct draft *draft, uint64_t inner, uint64_t outer);
+
+void draft_charge(struct draft *draft, enum od_rec_role role, uint32_t lock, uint32_t stack,
+                  uint64_t ns);
 
 /* One finished wait, in the lock's totals and charged to these stacks. Holder 0 charges none. */
 void draft_wait(struct draft *draft, uint32_t lock, uint64_t ns, uint32_t waiter, uint32_t holder);

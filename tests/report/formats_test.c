@@ -69,10 +69,10 @@ static uint64_t folded_total(const char *arguments)
 
 Test(formats, folded_adds_up_and_keeps_its_separators)
 {
-    cr_expect_eq(folded_total("--format folded"), 7 * SECOND);
+    cr_expect_eq(folded_total("--format folded"), 8 * SECOND);
     expect_in(last.output, "operator< <script>alert(1)</script>\\x3b\"'&" ESCAPED_TAIL
                            "\\x207;sample_inlined;inner_step 3000000000\n");
-    cr_expect_eq(folded_total("--format folded --stacks holders"), 7 * SECOND);
+    cr_expect_eq(folded_total("--format folded --stacks holders"), 8 * SECOND);
     expect_in(last.output, ";private_step 4000000000\n");
     cr_expect_eq(folded_total("--format folded --stacks condvars"), 9 * SECOND);
 }

@@ -16,7 +16,8 @@ reporting = static_library('reporting', cli_sources, counter_table_sources, prof
                            include_directories: root, dependencies: reporting_dependencies)
 
 report_test = executable('report-test', 'classes_test.c', 'formats_test.c', 'fuzz_target.c',
-                         'harness.c', 'profile_test.c', 'reader_test.c', 'symbols_test.c',
+                         'harness.c', 'kinds_test.c', 'profile_test.c', 'reader_test.c',
+                         'symbols_test.c',
                          include_directories: root, link_with: reporting,
                          dependencies: reporting_dependencies + [criterion])
 test('report', report_test, suite: 'report', timeout: 180,

@@ -106,6 +106,24 @@ Test(reader, reads_version_2)
     expect_number("threads.3.locks.0.wait_ns", 150093248);
 }
 
+/* Of the scenarios "rwlock", "semaphore" and "reader-deadlock". */
+Test(reader, reads_rwlocks_and_semaphores_of_version_2)
+{
+    shell("tar -xzf \"$FIXTURES/version-2-rwlocks.tar.gz\"");
+    cr_assert_eq(run_report("--format json version-2-rwlocks"), 0, "%s", last.errors);
+    expect_number("rwlocks.0.unfinished", 1);
+    expect_number("rwlocks.0.write_wait_ns", 697058194);
+    expect_text("rwlocks.0.holders.0.mode", "read");
+    expect_text("rwlocks.0.holders.0.stack.0", "subject+0x5a5f");
+    expect_number("rwlocks.1.read_wait_ns", 210301772);
+    expect_number("rwlocks.1.write_wait_ns", 301166857);
+    expect_text("rwlocks.1.holders.0.mode", "read");
+    expect_number("rwlocks.1.holders.0.wait_ns", 228090288);
+    expect_number("semaphores.0.wait_ns", 301552991);
+    expect_number("semaphores.1.wait_ns", 301024935);
+    expect_number("counters.sem_waits", 4);
+}
+
 Test(reader, refuses_a_corrupt_header)
 {
     EXPECT_FAULT(draft->header.counter_count = 32, "corrupt: its header");
@@ -121,6 +139,8 @@ Test(reader, refuses_a_corrupt_entry)
     EXPECT_FAULT(draft->modules[1].build_id_size = 37, "corrupt: entry 1 of its modules");
     EXPECT_FAULT(memset(draft->modules[1].path, 'x', sizeof draft->modules[1].path), "modules");
     EXPECT_FAULT(draft->locks[2].kind = OD_OBJECT_KIND_END, "entry 2 of its locks");
+    EXPECT_FAULT(draft->locks[2].whole = 1, "entry 2 of its locks");
+    EXPECT_FAULT(draft_readers(draft, 1), "of its locks");
     EXPECT_FAULT(draft->locks[1].module = 3, "of its locks");
     EXPECT_FAULT(draft->locks[1].first_stack = 9, "of its locks");
     EXPECT_FAULT(draft->locks[1].wait_ns = UINT64_MAX, "of its locks");

@@ -139,16 +139,22 @@ static int take_turn(struct turn *turn)
 static void review_contention(struct comparison *comparison)
 {
     const struct totals *totals = &comparison->totals;
+    const uint64_t *counts = totals->counters;
     const char *doubt = NULL;
     if (totals->processes == 0)
         doubt = "no contention seen: no process reported that it had loaded OnDeck";
-    else if (totals->counters[OD_CONTENDED_ACQUIRES] || totals->counters[OD_COND_WAITS])
+    else if (counts[OD_PARKS] || counts[OD_SPINS_WON] || counts[OD_SPINS_FAILED] ||
+             counts[OD_COND_WAITS] || counts[OD_SEM_WAITS] || counts[OD_RWLOCK_SPREADS])
         return;
-    else if (totals->counters[OD_ACQUIRES] == 0)
-        doubt = "no contention seen: the warm-up run took no mutex that OnDeck handles, so only "
-                "the cost of loading it could have mattered";
+    else if (counts[OD_CONTENDED_ACQUIRES] || counts[OD_RWLOCK_READ_WAITS] ||
+             counts[OD_RWLOCK_WRITE_WAITS])
+        doubt = "no contention seen in OnDeck: the warm-up run's threads waited only for locks "
+                "that glibc runs";
+    else if (!counts[OD_ACQUIRES] && !counts[OD_RWLOCK_ACQUIRES])
+        doubt = "no contention seen: the warm-up run took no mutex or rwlock, so only "
+                "the cost of loading OnDeck could have mattered";
     else
-        doubt = "no contention seen: no thread waited for a mutex or condvar in the warm-up run, "
+        doubt = "no contention seen: no thread waited for a lock or condvar in the warm-up run, "
                 "so only the cost of uncontended locking could have mattered";
     add_warning(comparison, text_format("%s", doubt));
 }

@@ -31,9 +31,8 @@ bool collection_read(const char *folder, struct totals *totals)
 {
     struct recording_set set;
     bool whole = recording_set_load(&set, folder);
-    *totals = (struct totals){.processes = set.process_count,
-                              .unrecorded = set.failure_count,
-                              .contended_mutexes = set.mutex_count};
+    *totals = (struct totals){.processes = set.process_count, .unrecorded = set.failure_count};
+    memcpy(totals->awaited, set.awaited, sizeof totals->awaited);
     memcpy(totals->counters, set.counters, sizeof totals->counters);
     for (size_t i = 0; i < set.file_count; i++)
         totals->still_running += set.files[i].running;

@@ -6,12 +6,13 @@
 #include <stdbool.h>
 
 #include "core/thread/counter_table.h"
+#include "preload/recorder/format.h"
 
 struct totals {
     size_t processes;
     size_t still_running;
-    size_t unrecorded;        /* Processes that could not write a file. */
-    size_t contended_mutexes; /* Known only from a profile. */
+    size_t unrecorded;                  /* Processes that could not write a file. */
+    size_t awaited[OD_OBJECT_KIND_END]; /* Objects, by kind. Known only from a profile. */
     uint64_t counters[OD_COUNTER_COUNT];
 };
 

@@ -11,6 +11,14 @@ void blames_add(struct blames *blames, struct blame blame)
     ARRAY_APPEND(blames->items, blames->count, blame);
 }
 
+uint64_t blames_total(const struct blames *blames)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < blames->count; i++)
+        add_capped(&sum, blames->items[i].wait_ns);
+    return sum;
+}
+
 static int compare_optional(const char *a, const char *b)
 {
     return strcmp(a ? a : "", b ? b : "");
@@ -37,7 +45,9 @@ static int by_stack(const void *left, const void *right)
         if (order)
             return order;
     }
-    return ORDER(a->depth, b->depth);
+    return a->depth != b->depth
+               ? ORDER(a->depth, b->depth)
+               : ORDER(((const struct blame *)left)->mode, ((const struct blame *)right)->mode);
 }
 
 static int worst_first(const void *left, const void *right)

@@ -104,14 +104,33 @@ static bool accept_stack(const struct recording *recording, struct od_rec_stack 
            (uint64_t)stack->first_frame + stack->depth <= recording->count[OD_REC_FRAMES];
 }
 
+/* In a live file, an rwlock's own entry may be published after its readers'. */
+static bool accept_whole(const struct recording *recording, struct od_rec_lock *lock)
+{
+    if (!lock->whole)
+        return true;
+    if (lock->kind != OD_REC_RWLOCK || lock->whole >= lock - recording->locks)
+        return false;
+    const struct od_rec_lock *whole = &recording->locks[lock->whole];
+    if (!whole->kind)
+        memset(lock, 0, sizeof *lock);
+    return !whole->kind || (whole->kind == OD_REC_RWLOCK && !whole->whole);
+}
+
 static bool accept_lock(const struct recording *recording, struct od_rec_lock *lock)
 {
     size_t added = offsetof(struct od_rec_lock, created_stack);
     if (!lock->kind)
         memset(lock, 0, sizeof *lock);
-    else if (recording->version == 1)
+    if (recording->version == 1) {
+        lock->whole = 0;
         memset((char *)lock + added, 0, offsetof(struct od_rec_lock, contended) - added);
-    return lock->kind < OD_OBJECT_KIND_END && lock->module < recording->count[OD_REC_MODULES] &&
+    }
+    /* A mutex is counted when a condvar's sleeper releases it, whether or not it is waited for. */
+    if (lock->folded > lock->contended && lock->kind != OD_REC_RWLOCK)
+        lock->folded = lock->contended;
+    return accept_whole(recording, lock) && lock->kind < OD_OBJECT_KIND_END &&
+           lock->module < recording->count[OD_REC_MODULES] &&
            lock->first_stack < recording->count[OD_REC_STACKS] &&
            lock->created_stack < recording->count[OD_REC_STACKS] &&
            (lock->contended | lock->wait_ns | lock->max_wait_ns | lock->folded |

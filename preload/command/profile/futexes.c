@@ -105,7 +105,7 @@ static void add_wait(struct builder *builder, struct futexes *futexes,
                                            .name = pool_keep(builder->pool, strdup(wait->thread))});
     struct futex_thread *thread = &futex->threads[futex->thread_count - 1];
     blames_add(&thread->calls,
-               (struct blame){stack_of(builder, wait), wait->wait_ns, wait->samples});
+               (struct blame){stack_of(builder, wait), wait->wait_ns, wait->samples, MODE_NONE});
     add_capped(&thread->wait_ns, wait->wait_ns);
     add_capped(&futex->wait_ns, wait->wait_ns);
     add_capped(&futexes->wait_ns, wait->wait_ns);

@@ -7,7 +7,8 @@
 #include "preload/command/profile/demangle.h"
 
 #define LOCK_NOUN                                                                                  \
-    "Mutex|MUTEX|(^|_)(mutex|mtx|cond|lock|rwlock)|COND|Cond|CondVar|ConditionVariable|RWLock|"    \
+    "Mutex|MUTEX|(^|_)(mutex|mtx|cond|lock|rwlock|rw_pr|sem)|COND|Cond|CondVar|ConditionVariable|" \
+    "RWLock|"                                                                                      \
     "Spin[Ll]ock"
 #define GUARD "[^:]*(Lock|Locker|Guard|_guard)"
 
@@ -26,6 +27,7 @@ static const char wrappers[] =
     "|([Mm]utex|MUTEX|mtx)_?(timed)?([Ll]ock|LOCK|[Uu]nlock|UNLOCK|[Ee]nter|[Ll]eave)$"
     "|(rwlock|rw_pr)_?(timed|clock)?(rd|wr|un)lock$|(sem|barrier)_?(timed)?wait$|_spin_?lock$"
     "|(RW|Rw|Shared)(Mutex|Lock)(<>)?::(Read|Write|Reader|Writer)(Lock|Unlock)$"
+    "|^CRYPTO_THREAD_(read_lock|write_lock|unlock)$|^PyThread_(acquire|release)_lock|sem_post$"
     "|([Cc]ond|COND|cnd)_?(timed|TIMED)?([Ww]ait|WAIT)$";
 
 /* Beside those, for a lock that is being made. */

@@ -3,6 +3,7 @@
 #define ONDECK_PRELOAD_COMMAND_PROFILE_LOCK_H
 
 #include "preload/command/profile/blame.h"
+#include "preload/command/profile/kinds.h"
 #include "preload/command/profile/pool.h"
 
 /* What the site of a lock that is not static is. */
@@ -17,6 +18,15 @@ struct share {
     size_t thread;
     uint64_t contended;
     uint64_t wait_ns;
+};
+
+/* The part of an rwlock's figures that is its readers', or its writers'. */
+struct part {
+    uint64_t contended;
+    uint64_t wait_ns;
+    uint64_t max_wait_ns;
+    uint64_t acquisitions;
+    uint64_t hold_ns;
 };
 
 struct lock {
@@ -53,12 +63,34 @@ struct lock {
     uint64_t wakeups;
     uint64_t wakeup_ns;
     uint64_t max_wakeup_ns;
+    struct part parts[MODES];
 };
 
-/* An array, to be freed, indexed by lock id. An entry that holds no lock has kind zero. Names and
- * stacks go in the pool; the caller frees each lock. Shares number the threads from the first. */
-struct lock *locks_of(const struct recording *recording, struct symbolizer *symbolizer,
-                      struct pool *pool, size_t first_thread);
+/* Longest wait first. */
+struct ranking {
+    struct lock *locks;
+    size_t count;
+    /* These include the locks that the filter left out, so that shares stay true. */
+    uint64_t wait_ns;
+    uint64_t contended;
+    uint64_t wakeups;
+    uint64_t wakeup_ns;
+};
+
+/* A semaphore's are those that post. */
+static inline bool has_holders(const struct lock *lock)
+{
+    return od_kind_is_lock(lock->kind) || lock->kind == OD_REC_SEMAPHORE;
+}
+
+/* Whether a semaphore's waits all lasted to the end, as an idle thread's does. */
+static inline bool is_dormant(const struct lock *lock)
+{
+    return lock->kind == OD_REC_SEMAPHORE && lock->contended == lock->unfinished;
+}
+
+/* Of the lock's wait, what these do not account for. */
+uint64_t lock_unexplained(const struct lock *lock, const struct blames *blames);
 
 /* Moves all of `other` into `lock`. */
 void lock_absorb(struct lock *lock, struct lock *other);

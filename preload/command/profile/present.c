@@ -4,15 +4,10 @@
 #include <string.h>
 
 #include "preload/command/cli/message.h"
+#include "preload/command/profile/pool.h"
 
 enum {
     CHARGES_PER_WAIT = 4 /* A stack's and a thread's, for a condvar and for its mutex. */
-};
-
-struct holding {
-    uint64_t address;
-    uint64_t pc;
-    uint32_t tid;
 };
 
 static void add(_Atomic uint64_t *figure, uint64_t more)
@@ -66,45 +61,100 @@ static void finish_ended(struct recording *recording, struct od_rec_wait *wait)
         wait->lock = 0;
 }
 
-static int by_address(const void *left, const void *right)
+static int by_address_and_grip(const void *left, const void *right)
 {
     const struct holding *a = left, *b = right;
-    return (a->address > b->address) - (a->address < b->address);
+    if (a->address != b->address)
+        return ORDER(a->address, b->address);
+    return a->grip != b->grip ? ORDER(a->grip, b->grip) : ORDER(a->tid, b->tid);
 }
 
-static struct holding *list_holdings(const struct recording *recording, size_t *count)
+static bool waits_to_write(const struct recording *recording, const struct od_rec_wait *wait)
+{
+    const struct od_rec_lock *lock = &recording->locks[wait->lock];
+    return lock->kind == OD_REC_RWLOCK && !lock->whole;
+}
+
+static void list_holdings(struct recording *recording)
 {
     struct holding *all =
-        must(calloc((size_t)recording->count[OD_REC_WAITS] * OD_MAX_HELD, sizeof *all));
-    *count = 0;
+        must(calloc((size_t)recording->count[OD_REC_WAITS] * (OD_MAX_HELD + 1), sizeof *all));
+    size_t count = 0;
     for (uint32_t id = 1; id < recording->count[OD_REC_WAITS]; id++) {
         const struct od_rec_wait *thread = &recording->waits[id];
-        for (int i = 0; i < OD_MAX_HELD && thread->tid; i++)
+        for (int i = 0; i < OD_MAX_HELD && thread->tid; i++) {
+            uint64_t pc = thread->held[i].pc;
             if (thread->held[i].address)
-                all[(*count)++] =
-                    (struct holding){thread->held[i].address, thread->held[i].pc, thread->tid};
+                all[count++] = (struct holding){thread->held[i].address,
+                                                pc & OD_HELD_TO_READ ? GRIP_READING : GRIP_ALONE,
+                                                thread->tid, pc & ~OD_HELD_TO_READ, 0};
+        }
+        if (waits_to_write(recording, thread))
+            all[count++] = (struct holding){thread->address, GRIP_WANTED, thread->tid, thread->pc,
+                                            thread->stack};
     }
-    qsort(all, *count, sizeof *all, by_address);
-    return all;
+    qsort(all, count, sizeof *all, by_address_and_grip);
+    /* A thread may read one lock twice. */
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        if (!kept || by_address_and_grip(&all[kept - 1], &all[i]) != 0)
+            all[kept++] = all[i];
+    recording->holdings = all;
+    recording->holding_count = kept;
+}
+
+static const struct holding *first_from(const struct recording *recording, uint64_t address,
+                                        unsigned grip)
+{
+    size_t low = 0;
+    for (size_t high = recording->holding_count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        const struct holding *there = &recording->holdings[middle];
+        if (there->address != address ? there->address < address : there->grip < grip)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return recording->holdings + low;
+}
+
+static struct blockers with_grip(const struct recording *recording, const struct od_rec_wait *wait,
+                                 enum grip grip)
+{
+    const struct holding *first = first_from(recording, wait->address, grip);
+    return (struct blockers){wait, first,
+                             (size_t)(first_from(recording, wait->address, grip + 1) - first)};
 }
 
 /*
  * A thread's own list is current, but lacks a lock that it took before a window, or among too many.
  * What the waiter saw may be old, and one that sleeps in glibc never looks again.
  */
-static void name_holder(const struct recording *recording, struct od_rec_wait *wait,
-                        const struct holding *all, size_t count)
+struct blockers blockers_of(const struct recording *recording, const struct od_rec_wait *wait)
 {
-    const struct holding *holding =
-        bsearch(&(struct holding){.address = wait->address}, all, count, sizeof *all, by_address);
-    if (holding) {
-        if (holding->tid != wait->holder_tid)
-            wait->holder_stack = 0;
-        wait->holder_tid = holding->tid;
-        wait->holder_pc = holding->pc;
-    } else if ((recording->locks[wait->lock].traits & OD_TRAIT(GLIBC)) && !recording->is_window) {
-        wait->holder_tid = wait->holder_stack = 0;
-    }
+    const struct od_rec_lock *lock = &recording->locks[wait->lock];
+    if (!od_kind_is_lock(lock->kind))
+        return (struct blockers){0};
+    struct blockers found = with_grip(recording, wait, GRIP_ALONE);
+    found.count = found.count > 0;
+    if (!found.count && lock->kind == OD_REC_RWLOCK)
+        found = with_grip(recording, wait, lock->whole ? GRIP_WANTED : GRIP_READING);
+    bool is_stale =
+        (lock->traits & OD_TRAIT(GLIBC) || lock->kind == OD_REC_RWLOCK) && !recording->is_window;
+    bool names_one = (wait->holder_tid || wait->holder_pc) && !is_stale;
+    return found.count ? found : (struct blockers){wait, NULL, names_one};
+}
+
+struct holding blocker_of(const struct blockers *blockers, size_t index)
+{
+    const struct od_rec_wait *wait = blockers->wait;
+    struct holding holding =
+        blockers->first
+            ? blockers->first[index]
+            : (struct holding){wait->address, GRIP_ALONE, wait->holder_tid, wait->holder_pc, 0};
+    if (holding.tid == wait->holder_tid && holding.grip != GRIP_WANTED)
+        holding.stack = wait->holder_stack;
+    return holding;
 }
 
 static void make_room_for_charges(struct recording *recording)
@@ -120,8 +170,6 @@ static void make_room_for_charges(struct recording *recording)
 void settle_present(struct recording *recording)
 {
     make_room_for_charges(recording);
-    size_t count = 0;
-    struct holding *all = list_holdings(recording, &count);
     for (uint32_t id = 1; id < recording->count[OD_REC_WAITS]; id++) {
         struct od_rec_wait *wait = &recording->waits[id];
         finish_ended(recording, wait);
@@ -130,9 +178,7 @@ void settle_present(struct recording *recording)
             wait->address = lock->address;
             wait->holder_tid = lock->address ? lock->v1.holder_tid : 0;
             wait->holder_pc = lock->v1.holder_pc;
-        } else if (od_kind_is_lock(lock->kind)) {
-            name_holder(recording, wait, all, count);
         }
     }
-    free(all);
+    list_holdings(recording);
 }

@@ -5,6 +5,7 @@
 
 #include "preload/command/cli/figure.h"
 #include "preload/command/cli/text.h"
+#include "preload/command/profile/assembly.h"
 #include "preload/command/profile/classes.h"
 #include "preload/command/profile/failures.h"
 #include "preload/command/profile/naming.h"
@@ -15,8 +16,7 @@ static void add_recording(struct profile *profile, const struct recording *recor
     struct lock *locks = locks_of(recording, symbolizer, &profile->pool, first_thread);
     for (uint32_t id = 1; id < recording->count[OD_REC_LOCKS]; id++) {
         struct lock *lock = &locks[id];
-        struct ranking *ranking =
-            od_kind_is_lock(lock->kind) ? &profile->mutexes : &profile->condvars;
+        struct ranking *ranking = &profile->lists[list_of(lock->kind)];
         add_capped(&ranking->wait_ns, lock->wait_ns);
         add_capped(&ranking->contended, lock->contended);
         add_capped(&ranking->wakeups, lock->wakeups);
@@ -162,10 +162,9 @@ void profile_build(struct profile *profile, const struct recording_set *set,
         uint64_t span = set->files[i].end_ns - set->files[0].start_ns;
         profile->duration_ns = span > profile->duration_ns ? span : profile->duration_ns;
     }
-    rank(profile, &profile->mutexes, options);
-    rank(profile, &profile->condvars, options);
-    profile->threads =
-        threads_of(set, profile->mutexes.locks, profile->mutexes.count, options->filter);
+    for (enum list list = 0; list < LISTS; list++)
+        rank(profile, &profile->lists[list], options);
+    profile->threads = threads_of(set, profile->lists, options->filter);
     if (options->folder)
         futexes_load(&profile->futexes, options->folder, set, symbolizer, options->filter,
                      &profile->pool);
@@ -185,8 +184,8 @@ static void free_ranking(struct ranking *ranking)
 
 void profile_free(struct profile *profile)
 {
-    free_ranking(&profile->mutexes);
-    free_ranking(&profile->condvars);
+    for (enum list list = 0; list < LISTS; list++)
+        free_ranking(&profile->lists[list]);
     threads_free(&profile->threads);
     futexes_free(&profile->futexes);
     free(profile->warnings);

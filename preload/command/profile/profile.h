@@ -14,23 +14,11 @@ struct profile_options {
     const char *folder; /* Where to look for sampled futex waits, or NULL. */
 };
 
-/* Longest wait first. */
-struct ranking {
-    struct lock *locks;
-    size_t count;
-    /* These include the locks that the filter left out, so that shares stay true. */
-    uint64_t wait_ns;
-    uint64_t contended;
-    uint64_t wakeups;
-    uint64_t wakeup_ns;
-};
-
 struct profile {
     const struct recording_set *set;
     const char *filter;
     uint64_t duration_ns;
-    struct ranking mutexes;  /* And every other kind of lock. */
-    struct ranking condvars; /* And all else, on which a thread may simply be idle. */
+    struct ranking lists[LISTS];
     struct threads threads;
     struct futexes futexes;
     /* Sentences, unescaped, on whatever makes the figures or names less than whole. */
@@ -45,6 +33,14 @@ void profile_build(struct profile *profile, const struct recording_set *set,
                    struct symbolizer *symbolizer, const struct profile_options *options);
 
 void profile_free(struct profile *profile);
+
+/* For the locks of every kind. */
+static inline uint64_t profile_lock_wait_ns(const struct profile *profile)
+{
+    uint64_t ns = profile->lists[LIST_MUTEXES].wait_ns;
+    add_capped(&ns, profile->lists[LIST_RWLOCKS].wait_ns);
+    return ns;
+}
 
 /* From 0 to 1. */
 static inline double share_of(uint64_t part, uint64_t whole)

@@ -195,6 +195,7 @@ void recording_free(struct recording *recording)
     free(recording->charges);
     free(recording->waits);
     free(recording->threads);
+    free(recording->holdings);
     *recording = (struct recording){0};
 }
 

@@ -7,6 +7,20 @@
 
 #include "preload/recorder/format.h"
 
+enum grip {
+    GRIP_ALONE,
+    GRIP_READING,
+    GRIP_WANTED /* It does not hold the rwlock, but waits to write, and may keep readers out. */
+};
+
+struct holding {
+    uint64_t address;
+    enum grip grip;
+    uint32_t tid;
+    uint64_t pc;
+    uint32_t stack; /* Or zero. */
+};
+
 /*
  * A private copy of one file, checked. Every id in it is zero or below its table's count, and entry
  * 0 of each table exists and is zero, as is every entry that was not yet published. So any id in
@@ -39,6 +53,8 @@ struct recording {
     struct od_rec_charge *charges;
     struct od_rec_wait *waits; /* Those with a lock go on; see present.h. */
     struct od_rec_thread *threads;
+    struct holding *holdings; /* By address and grip. */
+    size_t holding_count;
 };
 
 enum recording_status {

@@ -20,10 +20,15 @@ static void add_totals(struct recording_set *set, const struct recording *record
     bool *is_awaited = must(calloc(recording->count[OD_REC_LOCKS], sizeof *is_awaited));
     for (uint32_t id = 1; id < recording->count[OD_REC_WAITS]; id++)
         is_awaited[recording->waits[id].lock] = true;
-    for (uint32_t id = 1; id < recording->count[OD_REC_LOCKS]; id++) {
+    /* Backwards, since an rwlock's own entry comes before its readers'. */
+    for (uint32_t id = recording->count[OD_REC_LOCKS]; --id > 0;) {
         const struct od_rec_lock *lock = &recording->locks[id];
-        if (lock->kind == OD_REC_MUTEX && (lock->contended || is_awaited[id]))
-            set->mutex_count += lock->folded ? lock->folded : 1;
+        if (!lock->contended && !is_awaited[id])
+            continue;
+        if (lock->whole)
+            is_awaited[lock->whole] = true;
+        else
+            set->awaited[lock->kind] += lock->folded ? lock->folded : 1;
     }
     free(is_awaited);
 }

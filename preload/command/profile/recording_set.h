@@ -15,7 +15,7 @@ struct recording_set {
     /* Over the files that could be read. */
     size_t process_count; /* A process has a further file for each exec. */
     uint64_t counters[OD_COUNTER_COUNT];
-    size_t mutex_count; /* Contended ones, if stacks were recorded. */
+    size_t awaited[OD_OBJECT_KIND_END]; /* How many objects of each kind were waited for. */
     uint64_t dropped_waits;
     uint64_t dropped_wait_ns;
     uint64_t dropped[OD_REC_TABLE_COUNT];

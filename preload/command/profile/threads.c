@@ -45,7 +45,10 @@ static void take_shares(struct thread *threads, const struct lock *lock)
 static int worst_lock_first(const void *left, const void *right)
 {
     const struct thread_lock *a = left, *b = right;
-    return a->wait_ns != b->wait_ns ? ORDER(b->wait_ns, a->wait_ns) : ORDER(a->lock, b->lock);
+    if (a->wait_ns != b->wait_ns)
+        return ORDER(b->wait_ns, a->wait_ns);
+    enum list first = list_of(a->lock->kind), second = list_of(b->lock->kind);
+    return first != second ? ORDER(first, second) : ORDER(a->lock, b->lock);
 }
 
 static int worst_first(const void *left, const void *right)
@@ -57,7 +60,7 @@ static int worst_first(const void *left, const void *right)
     return order ? order : a->pid != b->pid ? ORDER(a->pid, b->pid) : ORDER(a->tid, b->tid);
 }
 
-struct threads threads_of(const struct recording_set *set, const struct lock *locks, size_t count,
+struct threads threads_of(const struct recording_set *set, const struct ranking lists[LISTS],
                           bool only_theirs)
 {
     size_t total = 0;
@@ -67,8 +70,9 @@ struct threads threads_of(const struct recording_set *set, const struct lock *lo
     for (size_t i = 0, first = 0; i < set->file_count;
          first += set->files[i++].count[OD_REC_THREADS])
         take_threads(threads.items + first, &set->files[i]);
-    for (size_t i = 0; i < count; i++)
-        take_shares(threads.items, &locks[i]);
+    for (enum list list = 0; list < LISTS; list++)
+        for (size_t i = 0; i < lists[list].count; i++)
+            take_shares(threads.items, &lists[list].locks[i]);
     for (size_t i = 0; i < total; i++) {
         struct thread *thread = &threads.items[i];
         if (thread->lock_count)

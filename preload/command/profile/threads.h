@@ -32,9 +32,9 @@ struct threads {
     size_t count;
 };
 
-/* The locks are ranked, and their shares number the threads through all files, in order. With
+/* The locks' shares number the threads through all files, in order. With
  * `only_theirs`, a thread that waited for none of them is left out. */
-struct threads threads_of(const struct recording_set *set, const struct lock *locks, size_t count,
+struct threads threads_of(const struct recording_set *set, const struct ranking lists[LISTS],
                           bool only_theirs);
 
 void threads_free(struct threads *threads);

@@ -8,6 +8,7 @@
 #include "preload/command/launch/collection.h"
 #include "preload/command/launch/preload.h"
 #include "preload/command/launch/signals.h"
+#include "preload/command/profile/kinds.h"
 #include "preload/command/record/destination.h"
 #include "preload/command/record/launched.h"
 
@@ -33,13 +34,23 @@ struct request {
     struct span span;
 };
 
+/* ", 2 rwlocks", or nothing. */
+static char *mention(const struct totals *totals, enum od_rec_lock_kind kind)
+{
+    size_t count = totals->awaited[kind];
+    return count ? text_format(", %zu %s", count, kind_name(kind, count > 1)) : must(strdup(""));
+}
+
 static void print_totals(const struct totals *totals, char *path)
 {
     char *quoted = text_shell_words((char *const[]){path, NULL});
-    print_note("recorded %zu contended mutex%s in %zu process%s; see 'ondeck report %s%s'",
-               totals->contended_mutexes, totals->contended_mutexes == 1 ? "" : "es",
-               totals->processes, totals->processes == 1 ? "" : "es", *path == '-' ? "-- " : "",
-               quoted);
+    char *rwlocks = mention(totals, OD_REC_RWLOCK), *semaphores = mention(totals, OD_REC_SEMAPHORE);
+    size_t mutexes = totals->awaited[OD_REC_MUTEX];
+    print_note("recorded %zu contended %s%s%s in %zu process%s; see 'ondeck report %s%s'", mutexes,
+               kind_name(OD_REC_MUTEX, mutexes != 1), rwlocks, semaphores, totals->processes,
+               totals->processes == 1 ? "" : "es", *path == '-' ? "-- " : "", quoted);
+    free(rwlocks);
+    free(semaphores);
     free(quoted);
     if (totals->still_running)
         print_note("processes that outlive the command (%zu) are still recording",

@@ -12,8 +12,8 @@
 #include "preload/command/report/phrases.h"
 
 enum {
-    MUTEX_ROWS = 15,
-    CONDVAR_ROWS = 5,
+    LOCK_ROWS = 15,
+    IDLE_ROWS = 5,
     PAGE_ROWS = 50
 };
 
@@ -22,6 +22,7 @@ enum {
     "work, and repeat them before you trust a small change."
 
 static const char *const side_titles[SIDES] = {"Before", "After"};
+static const char *const list_titles[LISTS] = {"Mutexes", "Rwlocks", "Semaphores", "Condvars"};
 
 static struct figure wait_figure(const struct tally *tally)
 {
@@ -109,11 +110,13 @@ void write_diff_text(FILE *stream, const struct diff *diff, const struct view *v
         print_line(stream, 4, STYLE_PLAIN,
                    text_format("%s", diff->profiles[side]->set->files[0].command));
     }
-    print_text_table(stream, "Mutexes", &diff->mutexes,
-                     rows_shown(diff->mutexes.count, view, MUTEX_ROWS));
-    if (diff->condvars.count)
-        print_text_table(stream, "Condvars", &diff->condvars,
-                         rows_shown(diff->condvars.count, view, CONDVAR_ROWS));
+    for (enum list list = 0; list < LISTS; list++) {
+        const struct changes *changes = &diff->lists[list];
+        if (list == LIST_MUTEXES || changes->count)
+            print_text_table(
+                stream, list_titles[list], changes,
+                rows_shown(changes->count, view, list_info(list).note ? IDLE_ROWS : LOCK_ROWS));
+    }
     fputc('\n', stream);
     print_aside(stream, DIFF_NOTE);
 }
@@ -149,16 +152,17 @@ static json_t *side_json(const struct diff *diff, enum side side)
     return json_pack("{so so so so so so}", "path", json_text(diff->paths[side]), "command",
                      json_text(profile->set->files[0].command), "duration_ns",
                      json_count(profile->duration_ns), "contended",
-                     json_count(profile->mutexes.contended), "wait_ns",
-                     json_count(profile->mutexes.wait_ns), "warnings", warnings);
+                     json_count(profile->lists[LIST_MUTEXES].contended), "wait_ns",
+                     json_count(profile->lists[LIST_MUTEXES].wait_ns), "warnings", warnings);
 }
 
 void write_diff_json(FILE *stream, const struct diff *diff, const struct view *view)
 {
-    json_print(stream,
-               json_pack("{so so so so}", "before", side_json(diff, BEFORE), "after",
-                         side_json(diff, AFTER), "locks", changes_json(&diff->mutexes, view),
-                         "condvars", changes_json(&diff->condvars, view)));
+    json_t *report =
+        json_pack("{so so}", "before", side_json(diff, BEFORE), "after", side_json(diff, AFTER));
+    for (enum list list = 0; list < LISTS; list++)
+        json_object_set_new(report, list_info(list).key, changes_json(&diff->lists[list], view));
+    json_print(stream, report);
 }
 
 static void print_page_row(FILE *stream, const struct change *change)
@@ -202,8 +206,8 @@ void write_diff_html(FILE *stream, const struct diff *diff, const struct view *v
         html_command(stream, diff->profiles[side]->set->files[0].command);
         html_warnings(stream, diff->profiles[side]);
     }
-    print_page_table(stream, "Mutexes", &diff->mutexes, view);
-    if (diff->condvars.count)
-        print_page_table(stream, "Condvars", &diff->condvars, view);
+    for (enum list list = 0; list < LISTS; list++)
+        if (list == LIST_MUTEXES || diff->lists[list].count)
+            print_page_table(stream, list_titles[list], &diff->lists[list], view);
     html_end(stream, DIFF_NOTE);
 }

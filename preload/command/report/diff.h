@@ -8,8 +8,7 @@
 struct diff {
     const char *paths[SIDES];
     const struct profile *profiles[SIDES];
-    struct changes mutexes;
-    struct changes condvars;
+    struct changes lists[LISTS];
 };
 
 void write_diff_text(FILE *stream, const struct diff *diff, const struct view *view);

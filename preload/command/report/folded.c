@@ -21,7 +21,7 @@ static void print_folded_name(FILE *stream, const char *name)
 void write_folded(FILE *stream, const struct profile *profile, const struct view *view)
 {
     struct pool pool = {0};
-    struct ranking ranking = shown(ranking_for(profile, view->stacks), view, SIZE_MAX);
+    struct ranking ranking = exported(profile, view, view->stacks);
     struct paths paths = view->stacks == STACKS_FUTEXES
                              ? paths_of_futexes(&profile->futexes, view, &pool)
                              : paths_collect(ranking, view->stacks);
@@ -34,5 +34,6 @@ void write_folded(FILE *stream, const struct profile *profile, const struct view
         fprintf(stream, "%ju\n", (uintmax_t)path->wait_ns);
     }
     paths_free(&paths);
+    free(ranking.locks);
     pool_free(&pool);
 }

@@ -45,10 +45,9 @@ static inline struct ranking shown(const struct ranking *ranking, const struct v
     return part;
 }
 
-static inline const struct ranking *ranking_for(const struct profile *profile, enum stack_kind kind)
-{
-    return kind == STACKS_CONDVARS ? &profile->condvars : &profile->mutexes;
-}
+/* The objects whose stacks of this kind are exported, in shallow copies. Free `locks`. */
+struct ranking exported(const struct profile *profile, const struct view *view,
+                        enum stack_kind kind);
 
 static inline const struct blames *blames_for(const struct lock *lock, enum stack_kind kind)
 {

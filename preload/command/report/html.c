@@ -18,6 +18,7 @@ enum {
 
 /* The locks of one kind that the page shows. Their histograms share an axis. */
 struct section {
+    enum list list;
     const char *noun;
     struct ranking ranking;
     size_t hidden;
@@ -26,11 +27,13 @@ struct section {
     bool has_holds;
 };
 
-static struct section section_of(const char *noun, const struct ranking *all,
-                                 const struct view *view)
+static struct section section_of(enum list list, const struct ranking *all, const struct view *view)
 {
-    struct section section = {
-        noun, shown(all, view, LOCKS_SHOWN), 0, OD_REC_BUCKETS, FEWEST_BUCKETS, false};
+    struct section section = {.list = list,
+                              .noun = kind_name(list_info(list).usual, false),
+                              .ranking = shown(all, view, LOCKS_SHOWN),
+                              .first_bucket = OD_REC_BUCKETS,
+                              .end_bucket = FEWEST_BUCKETS};
     section.hidden = all->count - section.ranking.count;
     for (size_t i = 0; i < section.ranking.count; i++) {
         unsigned first = 0, end = 0;
@@ -51,20 +54,28 @@ static void print_card(FILE *stream, struct figure figure, const char *label)
 
 static void print_top(FILE *stream, const struct profile *profile)
 {
-    const struct ranking *mutexes = &profile->mutexes;
+    const struct ranking *lists = profile->lists, *condvars = &lists[LIST_CONDVARS];
+    uint64_t contended = lists[LIST_MUTEXES].contended + lists[LIST_RWLOCKS].contended;
     html_begin(stream, "Lock contention", profile->set->files[0].command);
     html_command(stream, profile->set->files[0].command);
     html_note(stream, describe_run(profile));
     html_warnings(stream, profile);
     fputs("<div class=\"cards\">", stream);
-    print_card(stream, figure_time((double)mutexes->wait_ns), "waited for mutexes");
-    print_card(stream, figure_count(mutexes->contended), "contended acquisitions");
+    print_card(stream, figure_time((double)lists[LIST_MUTEXES].wait_ns), "waited for mutexes");
+    if (lists[LIST_RWLOCKS].contended)
+        print_card(stream, figure_time((double)lists[LIST_RWLOCKS].wait_ns), "waited for rwlocks");
+    print_card(stream, figure_count(contended), "contended acquisitions");
     if (profile->duration_ns)
-        print_card(stream, figure_short((double)mutexes->wait_ns / (double)profile->duration_ns),
-                   "threads waiting, on average");
-    print_card(stream, figure_time((double)profile->condvars.wait_ns), "waited on condvars");
-    if (profile->condvars.wakeups)
-        print_card(stream, figure_time((double)profile->condvars.wakeup_ns), "wake-up latency");
+        print_card(
+            stream,
+            figure_short((double)profile_lock_wait_ns(profile) / (double)profile->duration_ns),
+            "threads waiting, on average");
+    if (lists[LIST_SEMAPHORES].contended)
+        print_card(stream, figure_time((double)lists[LIST_SEMAPHORES].wait_ns),
+                   "waited on semaphores");
+    print_card(stream, figure_time((double)condvars->wait_ns), "waited on condvars");
+    if (condvars->wakeups)
+        print_card(stream, figure_time((double)condvars->wakeup_ns), "wake-up latency");
     fputs("</div>\n", stream);
 }
 
@@ -80,6 +91,8 @@ static void print_lock_name(FILE *stream, const struct lock *lock)
 
 static void print_use(FILE *stream, const struct section *section, const struct lock *lock)
 {
+    for (enum mode mode = MODE_READ; section->list == LIST_RWLOCKS && mode < MODES; mode++)
+        fprintf(stream, "<td>%s", figure_time((double)lock->parts[mode].wait_ns).text);
     if (section->has_holds && lock->has_holds)
         fprintf(stream, "<td>%s<td>%s", figure_short((double)lock->acquisitions).text,
                 figure_time((double)lock->hold_ns).text);
@@ -91,19 +104,12 @@ static void print_use(FILE *stream, const struct section *section, const struct 
     fputs("<td>", stream);
 }
 
-static void print_title(FILE *stream, const struct ranking *ranking, enum od_rec_lock_kind usual)
-{
-    char *title = ranking_title(ranking, usual);
-    fprintf(stream, "<h2>%s</h2>\n", title);
-    free(title);
-}
-
 static void print_table(FILE *stream, const struct section *section)
 {
     fprintf(stream,
             "<div class=\"panel\"><table>\n<tr><th>#<th class=\"text\">%s<th>wait"
-            "<th class=\"text\">share<th>waits<th>mean<th>worst%s%s<th>%s to %s\n",
-            section->noun,
+            "<th class=\"text\">share<th>waits<th>mean<th>worst%s%s%s<th>%s to %s\n",
+            section->noun, section->list == LIST_RWLOCKS ? "<th>read wait<th>write wait" : "",
             section->has_holds ? "<th title=\"Sampled\">~acquired<th title=\"Sampled\">~held" : "",
             section->ranking.wakeups ? "<th>wake-up" : "",
             figure_time((double)bucket_start_ns(section->first_bucket)).text,
@@ -147,7 +153,7 @@ static void print_stacks(FILE *stream, struct lock *lock, enum stack_kind kind,
                          const struct view *view)
 {
     fprintf(stream, "<section><h4>%s</h4>\n",
-            kind == STACKS_HOLDERS ? "Holders, by the wait they caused" : "Waiters");
+            kind == STACKS_HOLDERS ? holders_title(lock) : "Waiters");
     struct blames blames = blames_abridged(blames_for(lock, kind), view->depth);
     fputs("<table class=\"stacks\">\n", stream);
     for (size_t i = 0; i < blames.count && i < STACKS_LISTED; i++) {
@@ -156,6 +162,8 @@ static void print_stacks(FILE *stream, struct lock *lock, enum stack_kind kind,
                 figure_time((double)blame->wait_ns).text,
                 100 * share_of(blame->wait_ns, lock->wait_ns),
                 blame->stack.depth ? "" : UNKNOWN_STACK);
+        if (blame->mode)
+            fprintf(stream, "<small>%s</small>", mode_label(blame->mode));
         for (size_t j = 0; j < blame->stack.depth; j++)
             print_frame(stream, blame->stack.frames[j]);
         fputc('\n', stream);
@@ -170,9 +178,8 @@ static void print_details(FILE *stream, const struct section *section, const str
 {
     for (size_t i = 0; i < section->ranking.count; i++) {
         struct lock *lock = &section->ranking.locks[i];
-        bool mutex = od_kind_is_lock(lock->kind);
         fprintf(stream, "<details class=\"panel\"%s><summary><small>%zu</small> ",
-                i == 0 && mutex ? " open" : "", i + 1);
+                i == 0 && od_kind_is_lock(lock->kind) ? " open" : "", i + 1);
         print_lock_name(stream, lock);
         /* A link opens the details only if its target is inside them. */
         fprintf(stream, "<b>%s</b></summary>\n<div id=\"%s-%zu\">",
@@ -182,44 +189,48 @@ static void print_details(FILE *stream, const struct section *section, const str
         char *use = describe_use(lock);
         if (use)
             html_note(stream, use);
+        for (enum mode mode = MODE_READ; lock->kind == OD_REC_RWLOCK && mode < MODES; mode++)
+            html_note(stream, describe_part(lock, mode));
         html_histogram(stream, lock, section->first_bucket, section->end_bucket, false);
         fputs("<div class=\"pair\">", stream);
-        if (mutex)
+        if (has_holders(lock))
             print_stacks(stream, lock, STACKS_HOLDERS, view);
         print_stacks(stream, lock, STACKS_WAITERS, view);
         fputs("</div></div></details>\n", stream);
     }
 }
 
-static void print_mutexes(FILE *stream, const struct profile *profile, const struct view *view)
+static void print_graphs(FILE *stream, const struct section *section, struct ranking all)
 {
-    struct section section = section_of("mutex", &profile->mutexes, view);
-    print_title(stream, &profile->mutexes, OD_REC_MUTEX);
-    if (!section.ranking.count) {
-        html_note(stream, describe_absence(profile));
-        return;
-    }
-    print_table(stream, &section);
     fputs("<h3>Holders: who made others wait</h3>\n<p class=\"note\">Width is wait. Callers are "
           "above what they call. Click a box to zoom in, and the top one to zoom out.</p>\n",
           stream);
-    html_flame_graph(stream, profile->mutexes, STACKS_HOLDERS);
+    html_flame_graph(stream, all, STACKS_HOLDERS);
     fputs("<h3>Waiters: who waited</h3>\n", stream);
-    html_flame_graph(stream, profile->mutexes, STACKS_WAITERS);
-    fputs("<h3>Each mutex</h3>\n", stream);
-    print_details(stream, &section, view);
+    html_flame_graph(stream, all, STACKS_WAITERS);
+    fprintf(stream, "<h3>Each %s</h3>\n", section->noun);
 }
 
-static void print_condvars(FILE *stream, const struct profile *profile, const struct view *view)
+static void print_list(FILE *stream, const struct profile *profile, enum list list,
+                       const struct view *view)
 {
-    struct section section = section_of("condvar", &profile->condvars, view);
-    if (!section.ranking.count)
+    const struct ranking *all = &profile->lists[list];
+    char *title = ranking_title(all, list);
+    fprintf(stream, "<h2>%s</h2>\n", title);
+    free(title);
+    if (!all->count) {
+        html_note(stream, describe_absence(profile));
         return;
-    print_title(stream, &profile->condvars, OD_REC_CONDVAR);
-    fputs("<p class=\"note\">" CONDVAR_NOTE "</p>\n", stream);
-    if (profile->condvars.wakeups)
-        html_note(stream, describe_wakeups(&profile->condvars));
+    }
+    struct section section = section_of(list, all, view);
+    const char *note = list_info(list).note;
+    if (note)
+        fprintf(stream, "<p class=\"note\">%s</p>\n", note);
+    if (all->wakeups)
+        html_note(stream, describe_wakeups(all));
     print_table(stream, &section);
+    if (!note)
+        print_graphs(stream, &section, *all);
     print_details(stream, &section, view);
 }
 
@@ -251,8 +262,9 @@ static void print_recording(FILE *stream, const struct recording_set *set)
 void write_html(FILE *stream, const struct profile *profile, const struct view *view)
 {
     print_top(stream, profile);
-    print_mutexes(stream, profile, view);
-    print_condvars(stream, profile, view);
+    for (enum list list = 0; list < LISTS; list++)
+        if (list == LIST_MUTEXES || profile->lists[list].count)
+            print_list(stream, profile, list, view);
     html_threads(stream, profile, view);
     html_futexes(stream, &profile->futexes, view);
     print_recording(stream, profile->set);

@@ -41,9 +41,12 @@ json_t *blames_json(const struct blames *blames, const char *count_key)
         }
         if (!blame->stack.depth)
             json_array_append_new(stack, json_string(UNKNOWN_STACK));
-        json_array_append_new(list, json_pack("{so so so so}", "stack", stack, "wait_ns",
-                                              json_count(blame->wait_ns), count_key,
-                                              json_count(blame->count), "frames", frames));
+        json_t *entry =
+            json_pack("{so so so so}", "stack", stack, "wait_ns", json_count(blame->wait_ns),
+                      count_key, json_count(blame->count), "frames", frames);
+        if (blame->mode)
+            json_object_set_new(entry, "mode", json_string(mode_name(blame->mode)));
+        json_array_append_new(list, entry);
     }
     return list;
 }
@@ -76,9 +79,28 @@ static json_t *traits_json(unsigned traits)
     return list;
 }
 
+static void add_part(json_t *object, enum mode mode, const struct part *part)
+{
+    const struct {
+        const char *key;
+        uint64_t value;
+    } figures[] = {{"contended", part->contended},
+                   {"wait_ns", part->wait_ns},
+                   {"max_wait_ns", part->max_wait_ns},
+                   {"acquisitions", part->acquisitions},
+                   {"hold_ns", part->hold_ns}};
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++) {
+        char *key = text_format("%s_%s", mode_name(mode), figures[i].key);
+        json_object_set_new(object, key, json_count(figures[i].value));
+        free(key);
+    }
+}
+
 static void add_use(json_t *object, const struct lock *lock)
 {
-    if (od_kind_is_lock(lock->kind)) {
+    for (enum mode mode = MODE_READ; lock->kind == OD_REC_RWLOCK && mode < MODES; mode++)
+        add_part(object, mode, &lock->parts[mode]);
+    if (has_holders(lock)) {
         json_object_set_new(object, "acquisitions",
                             optional_count(lock->has_holds, lock->acquisitions));
         json_object_set_new(object, "hold_ns", optional_count(lock->has_holds, lock->hold_ns));
@@ -93,7 +115,7 @@ static void add_use(json_t *object, const struct lock *lock)
 
 static json_t *lock_json(const struct lock *lock)
 {
-    bool mutex = od_kind_is_lock(lock->kind);
+    bool mutex = has_holders(lock);
     json_t *object = json_object();
     json_object_set_new(object, "name", json_text(lock->name));
     json_object_set_new(object, "kind", json_string(kind_name(lock->kind, false)));
@@ -174,12 +196,12 @@ void write_json(FILE *stream, const struct profile *profile, const struct view *
         json_array_append_new(warnings, json_text(profile->warnings[i]));
 
     json_object_set_new(report, "duration_ns", json_count(profile->duration_ns));
-    json_object_set_new(report, "contended", json_count(profile->mutexes.contended));
-    json_object_set_new(report, "wait_ns", json_count(profile->mutexes.wait_ns));
-    json_object_set_new(report, "wakeup_ns", json_count(profile->condvars.wakeup_ns));
-    json_object_set_new(report, "locks", ranking_json(shown(&profile->mutexes, view, SIZE_MAX)));
-    json_object_set_new(report, "condvars",
-                        ranking_json(shown(&profile->condvars, view, SIZE_MAX)));
+    json_object_set_new(report, "contended", json_count(profile->lists[LIST_MUTEXES].contended));
+    json_object_set_new(report, "wait_ns", json_count(profile->lists[LIST_MUTEXES].wait_ns));
+    json_object_set_new(report, "wakeup_ns", json_count(profile->lists[LIST_CONDVARS].wakeup_ns));
+    for (enum list list = 0; list < LISTS; list++)
+        json_object_set_new(report, list_info(list).key,
+                            ranking_json(shown(&profile->lists[list], view, SIZE_MAX)));
     json_object_set_new(report, "futexes", futexes_json(&profile->futexes, view));
     json_object_set_new(report, "processes", processes_json(profile->set));
     json_object_set_new(report, "unrecorded", unrecorded_json(profile->set));

@@ -6,14 +6,14 @@
 #include "preload/command/cli/message.h"
 #include "preload/command/report/futexes.h"
 
-/* The thread may be NULL. */
-static struct path path_of(const char *lock, const char *thread, const struct blame *blame)
+/* The part is a thread or a mode, or NULL. */
+static struct path path_of(const char *lock, const char *part, const struct blame *blame)
 {
     const struct stack *stack = &blame->stack;
-    size_t depth = (thread ? 2 : 1) + (stack->depth ? stack->depth : 1);
+    size_t depth = (part ? 2 : 1) + (stack->depth ? stack->depth : 1);
     const char **names = must(calloc(depth, sizeof *names));
     names[0] = lock;
-    names[1] = thread;
+    names[1] = part;
     names[depth - 1] = UNKNOWN_STACK;
     for (size_t i = 0; i < stack->depth; i++)
         names[depth - 1 - i] = stack->frames[i]->function;
@@ -49,6 +49,25 @@ static struct paths merge(struct paths all)
     return merged;
 }
 
+/* Idleness would dwarf the rest, so it goes with the condvars. */
+static bool is_exported(const struct lock *lock, enum stack_kind kind)
+{
+    return (has_holders(lock) && !is_dormant(lock)) != (kind == STACKS_CONDVARS);
+}
+
+struct ranking exported(const struct profile *profile, const struct view *view,
+                        enum stack_kind kind)
+{
+    struct ranking all = {0};
+    for (enum list list = 0; list < LISTS; list++) {
+        struct ranking part = shown(&profile->lists[list], view, SIZE_MAX);
+        for (size_t i = 0; i < part.count; i++)
+            if (is_exported(&part.locks[i], kind))
+                ARRAY_APPEND(all.locks, all.count, part.locks[i]);
+    }
+    return all;
+}
+
 struct paths paths_collect(struct ranking ranking, enum stack_kind kind)
 {
     struct paths all = {0};
@@ -57,7 +76,8 @@ struct paths paths_collect(struct ranking ranking, enum stack_kind kind)
         for (size_t j = 0; j < blames->count; j++)
             if (blames->items[j].wait_ns)
                 ARRAY_APPEND(all.items, all.count,
-                             path_of(ranking.locks[i].name, NULL, &blames->items[j]));
+                             path_of(ranking.locks[i].name, mode_label(blames->items[j].mode),
+                                     &blames->items[j]));
     }
     return merge(all);
 }

@@ -85,7 +85,7 @@ char *describe_waits(const struct lock *lock)
 
 char *describe_use(const struct lock *lock)
 {
-    if (lock->has_holds && lock->acquisitions)
+    if (lock->has_holds && lock->acquisitions && lock->kind != OD_REC_RWLOCK)
         return text_format("sampled: about %s acquisition%s, held for %s in all and %s each",
                            figure_count(lock->acquisitions).text, plural(lock->acquisitions),
                            figure_time((double)lock->hold_ns).text,
@@ -99,6 +99,31 @@ char *describe_use(const struct lock *lock)
                        figure_time((double)lock->max_wakeup_ns).text);
 }
 
+char *describe_part(const struct lock *lock, enum mode mode)
+{
+    const struct part *part = &lock->parts[mode];
+    char *text = text_format("%s: no wait", mode_name(mode));
+    if (part->contended) {
+        free(text);
+        text =
+            text_format("%s: %s in %s wait%s, at worst %s", mode_name(mode),
+                        figure_time((double)part->wait_ns).text, figure_count(part->contended).text,
+                        plural(part->contended), figure_time((double)part->max_wait_ns).text);
+    }
+    if (!part->acquisitions)
+        return text;
+    return join(text,
+                text_format("; sampled: about %s hold%s, of %s each",
+                            figure_count(part->acquisitions).text, plural(part->acquisitions),
+                            figure_time((double)part->hold_ns / (double)part->acquisitions).text));
+}
+
+const char *holders_title(const struct lock *lock)
+{
+    return lock->kind == OD_REC_SEMAPHORE ? "Holders or posters, by the wait they caused"
+                                          : "Holders, by the wait they caused";
+}
+
 char *describe_wakeups(const struct ranking *condvars)
 {
     if (!condvars->wakeups)
@@ -109,8 +134,9 @@ char *describe_wakeups(const struct ranking *condvars)
         plural(condvars->wakeups));
 }
 
-char *ranking_title(const struct ranking *ranking, enum od_rec_lock_kind usual)
+char *ranking_title(const struct ranking *ranking, enum list list)
 {
+    enum od_rec_lock_kind usual = list_info(list).usual;
     unsigned others = 0;
     for (size_t i = 0; i < ranking->count; i++)
         others |= ranking->locks[i].kind == usual ? 0 : 1u << ranking->locks[i].kind;
@@ -124,7 +150,7 @@ char *ranking_title(const struct ranking *ranking, enum od_rec_lock_kind usual)
 
 char *describe_absence(const struct profile *profile)
 {
-    if (profile->filter && profile->mutexes.contended)
+    if (profile->filter && profile->lists[LIST_MUTEXES].contended)
         return text_format("No contended mutex has '%s' in its name.", profile->filter);
     return text_format("No wait for a mutex was recorded.");
 }

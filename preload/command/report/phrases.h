@@ -9,8 +9,6 @@
     "sampled, and weighted to add up to those totals. Acquisitions and hold times are estimates, " \
     "from a sample."
 
-#define CONDVAR_NOTE "A wait on a condvar is often just an idle thread."
-
 /* "s", unless there is one. */
 const char *plural(uint64_t count);
 
@@ -30,11 +28,16 @@ char *describe_waits(const struct lock *lock);
 /* Its acquisitions and hold time, or its wake-up latency; NULL if those were not recorded. */
 char *describe_use(const struct lock *lock);
 
-/* The same for all condvars together; NULL if no sleeper was signalled. */
+/* Of an rwlock: "read: 20 ms in 4 waits, at worst 8 ms; sampled: about 90 holds, of 2 us each". */
+char *describe_part(const struct lock *lock, enum mode mode);
+
+const char *holders_title(const struct lock *lock);
+
+/* The wake-up latency of all condvars together; NULL if no sleeper was signalled. */
 char *describe_wakeups(const struct ranking *condvars);
 
 /* "Mutexes", or "Mutexes and spin locks": the usual kind, and any other that is there. */
-char *ranking_title(const struct ranking *ranking, enum od_rec_lock_kind usual);
+char *ranking_title(const struct ranking *ranking, enum list list);
 
 /* Why a ranking of mutexes is empty. */
 char *describe_absence(const struct profile *profile);

@@ -214,8 +214,8 @@ static void put_label(struct writer *writer, struct message *sample, const char 
     put_message(sample, SAMPLE_LABEL, &label);
 }
 
-/* The thread may be NULL. */
-static void put_sample(struct writer *writer, const char *lock, const char *thread,
+/* The key and text are of a second label. */
+static void put_sample(struct writer *writer, const char *lock, const char *key, const char *text,
                        const struct blame *blame, enum stack_kind kind)
 {
     struct message sample = {0}, part = {0};
@@ -227,8 +227,9 @@ static void put_sample(struct writer *writer, const char *lock, const char *thre
     }
     put_message(&sample, SAMPLE_VALUES, &part);
     put_label(writer, &sample, "lock", lock);
-    if (thread)
-        put_label(writer, &sample, "thread", thread);
+    put_label(writer, &sample, key, text);
+    if (blame->mode)
+        put_label(writer, &sample, "mode", mode_name(blame->mode));
     put_message(&writer->profile, PROFILE_SAMPLE, &sample);
 }
 
@@ -241,7 +242,7 @@ static void put_futexes(struct writer *writer, const struct futexes *futexes,
             const struct blames *calls = &futex->threads[j].calls;
             char *thread = describe_thread(&futex->threads[j]);
             for (size_t k = 0; k < calls->count; k++)
-                put_sample(writer, futex->name, thread, &calls->items[k], STACKS_FUTEXES);
+                put_sample(writer, futex->name, "thread", thread, &calls->items[k], STACKS_FUTEXES);
             free(thread);
         }
     }
@@ -268,8 +269,11 @@ static void put_preamble(struct writer *writer, const struct profile *profile,
     }
     /* pprof takes the first mapping for the program, which a launcher such as timeout is not. */
     const struct recording *program = first;
-    for (size_t i = 0; profile->mutexes.count && i < profile->set->file_count; i++)
-        if (profile->set->files[i].pid == profile->mutexes.locks[0].pid)
+    const struct ranking *worst = profile->lists;
+    while (!worst->count && worst < profile->lists + LISTS - 1)
+        worst++;
+    for (size_t i = 0; worst->count && i < profile->set->file_count; i++)
+        if (profile->set->files[i].pid == worst->locks[0].pid)
             program = &profile->set->files[i];
     mapping_id(writer, &program->modules[program->count[OD_REC_MODULES] > 1]);
     put_number(whole, PROFILE_TIME, first->start_unix_ns);
@@ -304,12 +308,14 @@ void write_pprof(FILE *stream, const struct profile *profile, const struct view 
     struct writer writer = {0};
     put_preamble(&writer, profile, view);
     for (enum stack_kind kind = STACKS_WAITERS; kind <= STACKS_CONDVARS; kind++) {
-        struct ranking ranking = shown(ranking_for(profile, kind), view, SIZE_MAX);
+        struct ranking ranking = exported(profile, view, kind);
         for (size_t i = 0; i < ranking.count; i++) {
             const struct blames *blames = blames_for(&ranking.locks[i], kind);
             for (size_t j = 0; j < blames->count; j++)
-                put_sample(&writer, ranking.locks[i].name, NULL, &blames->items[j], kind);
+                put_sample(&writer, ranking.locks[i].name, "kind",
+                           kind_name(ranking.locks[i].kind, false), &blames->items[j], kind);
         }
+        free(ranking.locks);
     }
     put_futexes(&writer, &profile->futexes, view);
     write_gzip(stream, &writer.profile);

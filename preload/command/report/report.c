@@ -215,14 +215,14 @@ static void write_diff(FILE *stream, const struct request *request, const struct
                                                            [FORMAT_JSON] = write_diff_json,
                                                            [FORMAT_HTML] = write_diff_html};
     const struct profile *before = &profiles[BEFORE], *after = &profiles[AFTER];
-    struct diff diff = {
-        {request->paths[BEFORE], request->paths[AFTER]},
-        {before, after},
-        changes_between(&before->mutexes, &after->mutexes, request->options.filter),
-        changes_between(&before->condvars, &after->condvars, request->options.filter)};
+    struct diff diff = {.paths = {request->paths[BEFORE], request->paths[AFTER]},
+                        .profiles = {before, after}};
+    for (enum list list = 0; list < LISTS; list++)
+        diff.lists[list] =
+            changes_between(&before->lists[list], &after->lists[list], request->options.filter);
     writers[request->format](stream, &diff, &request->view);
-    free(diff.mutexes.items);
-    free(diff.condvars.items);
+    for (enum list list = 0; list < LISTS; list++)
+        free(diff.lists[list].items);
 }
 
 static bool write_report(const struct request *request, const struct profile *profiles)

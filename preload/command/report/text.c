@@ -16,7 +16,7 @@ enum {
     FRAME_COLUMN = 23,
     PLACE_WIDTH = 36,
     TABLE_ROWS = 15,
-    CONDVAR_ROWS = 5,
+    IDLE_ROWS = 5,
     DETAILED_LOCKS = 3,
     STACKS_LISTED = 3,
     HISTOGRAM_ROWS = 8
@@ -36,6 +36,8 @@ static void print_row(FILE *stream, const struct ranking *ranking, size_t index)
                 100 * share_of(lock->wait_ns, ranking->wait_ns), short_count(lock->contended).text,
                 figure_time((double)lock->wait_ns / (double)lock->contended).text,
                 figure_time((double)lock->max_wait_ns).text);
+    for (enum mode mode = MODE_READ; lock->kind == OD_REC_RWLOCK && mode < MODES; mode++)
+        used += fprintf(stream, "%9s ", figure_time((double)lock->parts[mode].wait_ns).text);
     if (ranking->wakeups)
         used += fprintf(stream, "%9s ",
                         lock->has_wakeups ? figure_time((double)lock->wakeup_ns).text : "");
@@ -54,10 +56,13 @@ static void print_row(FILE *stream, const struct ranking *ranking, size_t index)
     fprintf(stream, "%s\n", count);
 }
 
-static void print_table(FILE *stream, const char *noun, const struct ranking *all, size_t rows)
+static void print_table(FILE *stream, enum list list, const struct ranking *all, size_t rows)
 {
+    const char *more = list == LIST_RWLOCKS ? "     read     write "
+                       : all->wakeups       ? "  wake-up "
+                                            : "";
     fprintf(stream, "%s%3s %9s %6s %10s %9s %9s %s %s%s\n", style(stream, STYLE_DIM), "#", "wait",
-            "share", "waits", "mean", "worst", all->wakeups ? "  wake-up " : "", noun,
+            "share", "waits", "mean", "worst", more, kind_name(list_info(list).usual, false),
             style(stream, STYLE_PLAIN));
     uint64_t rest = 0;
     for (size_t i = 0; i < all->count; i++) {
@@ -69,8 +74,7 @@ static void print_table(FILE *stream, const char *noun, const struct ranking *al
     if (all->count > rows)
         fprintf(stream, "%3s %9s %5.1f%%%*s%s more (see --top)\n", "",
                 figure_time((double)rest).text, 100 * share_of(rest, all->wait_ns),
-                NAME_COLUMN - 19 + (all->wakeups ? 10 : 0), "",
-                figure_count(all->count - rows).text);
+                NAME_COLUMN - 19 + (int)strlen(more), "", figure_count(all->count - rows).text);
 }
 
 static void print_histogram(FILE *stream, const struct lock *lock)
@@ -93,11 +97,13 @@ static void print_histogram(FILE *stream, const struct lock *lock)
     }
 }
 
-static void print_frame(FILE *stream, const struct frame *frame)
+/* The label may be NULL. */
+static void print_frame(FILE *stream, const struct frame *frame, const char *label)
 {
+    size_t used = FRAME_COLUMN + (label ? (size_t)fprintf(stream, "%s ", label) : 0);
     char *whole = frame_place(frame);
     char *place = text_fit(whole, PLACE_WIDTH);
-    print_name(stream, frame->function, WIDTH - FRAME_COLUMN - 2 - text_width(place));
+    print_name(stream, frame->function, WIDTH - used - 2 - text_width(place));
     if (*place)
         fprintf(stream, "  %s%s%s", style(stream, STYLE_DIM), place, style(stream, STYLE_PLAIN));
     fputc('\n', stream);
@@ -122,7 +128,7 @@ static void print_blames(FILE *stream, const char *title, const struct lock *loc
                 blame->stack.depth ? "" : UNKNOWN_STACK "\n");
         for (size_t j = 0; j < blame->stack.depth; j++) {
             fprintf(stream, "%*s", j ? FRAME_COLUMN : 0, "");
-            print_frame(stream, blame->stack.frames[j]);
+            print_frame(stream, blame->stack.frames[j], j ? NULL : mode_label(blame->mode));
         }
     }
     if (blames.count > STACKS_LISTED)
@@ -132,29 +138,29 @@ static void print_blames(FILE *stream, const char *title, const struct lock *loc
     free(blames.items);
 }
 
-static void print_details(FILE *stream, struct ranking ranking, const struct view *view)
+static void print_details(FILE *stream, const struct lock *lock, size_t rank,
+                          const struct view *view)
 {
-    for (size_t i = 0; i < ranking.count; i++) {
-        const struct lock *lock = &ranking.locks[i];
-        fprintf(stream, "\n%s", style(stream, STYLE_BOLD));
-        print_name(stream, lock->name, (size_t)(WIDTH - fprintf(stream, "#%-2zu ", i + 1)));
-        fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
-        print_line(stream, 4, STYLE_PLAIN, describe_lock(lock));
-        print_line(stream, 4, STYLE_PLAIN, describe_waits(lock));
-        char *use = describe_use(lock);
-        if (use)
-            print_line(stream, 4, STYLE_PLAIN, use);
-        fputc('\n', stream);
-        print_histogram(stream, lock);
-        if (od_kind_is_lock(lock->kind))
-            print_blames(stream, "Holders, by the wait they caused", lock, &lock->holders, view);
-        print_blames(stream, "Waiters", lock, &lock->waiters, view);
-    }
+    fprintf(stream, "\n%s", style(stream, STYLE_BOLD));
+    print_name(stream, lock->name, (size_t)(WIDTH - fprintf(stream, "#%-2zu ", rank)));
+    fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
+    print_line(stream, 4, STYLE_PLAIN, describe_lock(lock));
+    print_line(stream, 4, STYLE_PLAIN, describe_waits(lock));
+    char *use = describe_use(lock);
+    if (use)
+        print_line(stream, 4, STYLE_PLAIN, use);
+    for (enum mode mode = MODE_READ; lock->kind == OD_REC_RWLOCK && mode < MODES; mode++)
+        print_line(stream, 4, STYLE_PLAIN, describe_part(lock, mode));
+    fputc('\n', stream);
+    print_histogram(stream, lock);
+    if (has_holders(lock))
+        print_blames(stream, holders_title(lock), lock, &lock->holders, view);
+    print_blames(stream, "Waiters", lock, &lock->waiters, view);
 }
 
-static void print_heading(FILE *stream, enum od_rec_lock_kind usual, const struct ranking *ranking)
+static void print_heading(FILE *stream, enum list list, const struct ranking *ranking)
 {
-    char *title = ranking_title(ranking, usual);
+    char *title = ranking_title(ranking, list);
     fputc('\n', stream);
     print_line(stream, 0, STYLE_BOLD,
                text_format("%s: %s in %s wait%s", title, figure_time((double)ranking->wait_ns).text,
@@ -179,28 +185,36 @@ static void print_notes(FILE *stream, const struct profile *profile)
     }
 }
 
+/* Objects on which threads may be idle get less room, unless they were asked for. */
+static void print_list(FILE *stream, const struct profile *profile, enum list list,
+                       const struct view *view)
+{
+    const struct ranking *ranking = &profile->lists[list];
+    const char *note = list_info(list).note;
+    print_heading(stream, list, ranking);
+    if (note)
+        print_line(stream, 0, STYLE_DIM, text_format("%s", note));
+    if (ranking->wakeups)
+        print_line(stream, 0, STYLE_DIM, describe_wakeups(ranking));
+    print_table(stream, list, ranking, shown(ranking, view, note ? IDLE_ROWS : TABLE_ROWS).count);
+    struct ranking detailed = shown(ranking, view, DETAILED_LOCKS);
+    bool wants_idle = profile->filter || view->stacks == STACKS_CONDVARS;
+    for (size_t i = 0; i < detailed.count; i++)
+        if (wants_idle || (has_holders(&detailed.locks[i]) && !is_dormant(&detailed.locks[i])))
+            print_details(stream, &detailed.locks[i], i + 1, view);
+}
+
 void write_text(FILE *stream, const struct profile *profile, const struct view *view)
 {
-    const struct ranking *mutexes = &profile->mutexes, *condvars = &profile->condvars;
     print_line(stream, 0, STYLE_BOLD, text_format("%s", profile->set->files[0].command));
     print_line(stream, 0, STYLE_PLAIN, describe_run(profile));
-    if (mutexes->count) {
-        print_heading(stream, OD_REC_MUTEX, mutexes);
-        print_table(stream, "mutex", mutexes, shown(mutexes, view, TABLE_ROWS).count);
-        print_details(stream, shown(mutexes, view, DETAILED_LOCKS), view);
-    } else {
+    if (!profile->lists[LIST_MUTEXES].count) {
         fputc('\n', stream);
         print_line(stream, 0, STYLE_PLAIN, describe_absence(profile));
     }
-    if (condvars->count) {
-        print_heading(stream, OD_REC_CONDVAR, condvars);
-        print_line(stream, 0, STYLE_DIM, text_format(CONDVAR_NOTE));
-        if (condvars->wakeups)
-            print_line(stream, 0, STYLE_DIM, describe_wakeups(condvars));
-        print_table(stream, "condvar", condvars, shown(condvars, view, CONDVAR_ROWS).count);
-        if (profile->filter || view->stacks == STACKS_CONDVARS)
-            print_details(stream, shown(condvars, view, DETAILED_LOCKS), view);
-    }
+    for (enum list list = 0; list < LISTS; list++)
+        if (profile->lists[list].count)
+            print_list(stream, profile, list, view);
     print_threads(stream, profile, view);
     print_futexes(stream, &profile->futexes, view);
     print_notes(stream, profile);

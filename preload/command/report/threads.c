@@ -29,7 +29,7 @@ static void print_row(FILE *stream, const struct profile *profile, size_t index,
     char *whole = label(thread), *name = text_fit(whole, LABEL_WIDTH);
     fprintf(stream, "%3zu %9s %5.1f%% %10s %9s  %s", index + 1,
             figure_time((double)thread->wait_ns).text,
-            100 * share_of(thread->wait_ns, profile->mutexes.wait_ns),
+            100 * share_of(thread->wait_ns, profile_lock_wait_ns(profile)),
             (thread->contended < 10000000 ? figure_count(thread->contended)
                                           : figure_short((double)thread->contended))
                 .text,
@@ -71,7 +71,7 @@ static void html_row(FILE *stream, const struct profile *profile, const struct t
     fputs("<tr><td class=\"text\"><code>", stream);
     html_text(stream, name);
     free(name);
-    double percent = 100 * share_of(thread->wait_ns, profile->mutexes.wait_ns);
+    double percent = 100 * share_of(thread->wait_ns, profile_lock_wait_ns(profile));
     fprintf(stream,
             "</code><td>%u<td><b>%s</b><td class=\"text\"><span class=\"bar\">"
             "<i style=\"width:%.1f%%\"></i></span>%.1f%%<td>%s<td>%s<td>%s<td class=\"text wide\">",
@@ -107,16 +107,19 @@ void html_threads(FILE *stream, const struct profile *profile, const struct view
                   text_format("%s more: see --threads.", figure_count(threads->count - rows).text));
 }
 
-static json_t *locks_json(const struct profile *profile, const struct thread *thread)
+static json_t *locks_json(const struct profile *profile, const struct thread *thread,
+                          enum list which)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < thread->lock_count; i++) {
         const struct thread_lock *share = &thread->locks[i];
+        if (list_of(share->lock->kind) != which)
+            continue;
         json_array_append_new(
-            list,
-            json_pack("{so so so so}", "name", json_text(share->lock->name), "index",
-                      json_count((uint64_t)(share->lock - profile->mutexes.locks)), "contended",
-                      json_count(share->contended), "wait_ns", json_count(share->wait_ns)));
+            list, json_pack("{so so so so}", "name", json_text(share->lock->name), "index",
+                            json_count((uint64_t)(share->lock - profile->lists[which].locks)),
+                            "contended", json_count(share->contended), "wait_ns",
+                            json_count(share->wait_ns)));
     }
     return list;
 }
@@ -128,13 +131,14 @@ json_t *threads_json(const struct profile *profile)
         const struct thread *thread = &profile->threads.items[i];
         json_array_append_new(
             list,
-            json_pack("{so so so so so so so so so so}", "pid", json_count(thread->pid), "tid",
+            json_pack("{so so so so so so so so so so so}", "pid", json_count(thread->pid), "tid",
                       thread->tid ? json_count(thread->tid) : json_null(), "name",
                       json_text(thread->name), "instances", json_count(thread->count), "contended",
                       json_count(thread->contended), "wait_ns", json_count(thread->wait_ns),
                       "idle_waits", json_count(thread->idle_waits), "idle_ns",
                       json_count(thread->idle_ns), "wakeup_ns", json_count(thread->wakeup_ns),
-                      "locks", locks_json(profile, thread)));
+                      "locks", locks_json(profile, thread, LIST_MUTEXES), "rwlocks",
+                      locks_json(profile, thread, LIST_RWLOCKS)));
     }
     return list;
 }

@@ -39,17 +39,26 @@ static void print_counter(FILE *stream, const struct summary *summary, enum od_c
     fprintf(stream, "%s\n", style(stream, STYLE_PLAIN));
 }
 
+/* The table's order is that of recordings, to which counters can only be appended. */
 static void print_counters(FILE *stream, const struct summary *summary)
 {
-    /* The table's order is that of recordings, in which two came last. */
-    print_counter(stream, summary, OD_ACQUIRES);
-    for (enum od_counter counter = 0; counter < OD_COUNTER_COUNT; counter++) {
-        if (counter == OD_COND_WAITS || counter == OD_FORWARDED_CALLS)
-            fputc('\n', stream);
-        if (counter != OD_ACQUIRES && counter != OD_EMPTY_SIGNALS)
+    static const struct {
+        enum od_counter first, last;
+        bool ends_group;
+    } runs[] = {{OD_ACQUIRES, OD_ACQUIRES, false},
+                {OD_CONTENDED_ACQUIRES, OD_TIMEOUTS, true},
+                {OD_COND_WAITS, OD_BROADCASTS, false},
+                {OD_EMPTY_SIGNALS, OD_EMPTY_SIGNALS, false},
+                {OD_MORPHED_WAITERS, OD_MORPHED_WAITERS, true},
+                {OD_RWLOCK_ACQUIRES, OD_RWLOCK_ACQUIRES, false},
+                {OD_RWLOCK_READ_WAITS, OD_SEM_WAITS, true},
+                {OD_FORWARDED_CALLS, OD_EVENTS_RECYCLED, false},
+                {OD_RWLOCK_ACQUIRES + 1, OD_COUNTER_COUNT - 1, false}};
+    for (size_t i = 0; i < sizeof runs / sizeof *runs; i++) {
+        for (enum od_counter counter = runs[i].first; counter <= runs[i].last; counter++)
             print_counter(stream, summary, counter);
-        if (counter == OD_BROADCASTS)
-            print_counter(stream, summary, OD_EMPTY_SIGNALS);
+        if (runs[i].ends_group)
+            fputc('\n', stream);
     }
 }
 

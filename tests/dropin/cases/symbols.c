@@ -31,6 +31,7 @@ static bool is_only_observed(const char *name)
 static bool is_rwlock_or_semaphore(const char *name)
 {
     return starts_with(name, "pthread_rwlock_") || starts_with(name, "__pthread_rwlock_") ||
+           strcmp(name, "sem_post") == 0 ||
            (starts_with(name, "sem_") && strstr(name, "wait") && !strstr(name, "try"));
 }
 

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -238,7 +239,17 @@ static void undisturbed(void)
     print_figure("descriptors", (uint64_t)count_entries("/proc/self/fd"));
 }
 
-const struct scenario host_scenarios[] = {{"once", once},
+/* Within the usual limit, which does not bind root. */
+static void lock_memory(void)
+{
+    setrlimit(RLIMIT_MEMLOCK, &(struct rlimit){8 << 20, 8 << 20});
+    if (geteuid() == 0)
+        (void)!setuid(65534);
+    print_figure("error", mlockall(MCL_CURRENT | MCL_FUTURE) == 0 ? 0 : (uint64_t)errno);
+}
+
+const struct scenario host_scenarios[] = {{"lock-memory", lock_memory},
+                                          {"once", once},
                                           {"thrice", thrice},
                                           {"family", family},
                                           {"fork-under-fire", fork_under_fire},

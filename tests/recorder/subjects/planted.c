@@ -154,6 +154,61 @@ static void morph(void)
     print_figure("listened", listened);
 }
 
+/* More than a mutex's queue holds, so that some are moved to its futex. */
+static void morph_crowd(void)
+{
+    pthread_t threads[24];
+    sem_init(&listening, 0, 0);
+    for (int i = 0; i < 24; i++) {
+        threads[i] = start(listener, NULL);
+        sem_wait(&listening);
+    }
+    sleep_for(100 * MILLISECOND);
+    tell_and_linger();
+    for (int i = 0; i < 24; i++)
+        pthread_join(threads[i], NULL);
+    print_figure("waited", waited);
+}
+
+static int items;
+
+static LANDMARK void *consumer(void *unused)
+{
+    pthread_mutex_lock(&hot_lock);
+    while (items < 200)
+        pthread_cond_wait(&news, &hot_lock);
+    pthread_mutex_unlock(&hot_lock);
+    return unused;
+}
+
+/* Nobody waits for a critical section to end. */
+static void idle_consumer(void)
+{
+    pthread_t thread = start(consumer, NULL);
+    for (int i = 0; i < 200; i++) {
+        sleep_for(MILLISECOND);
+        pthread_mutex_lock(&hot_lock);
+        items++;
+        pthread_cond_signal(&news);
+        pthread_mutex_unlock(&hot_lock);
+    }
+    pthread_join(thread, NULL);
+}
+
+static void *named_waiter(void *mutex)
+{
+    pthread_setname_np(pthread_self(), "<b>clerk");
+    return pass_through(mutex);
+}
+
+static void mostly_alone(void)
+{
+    contend(&hot_lock, named_waiter, NULL);
+    for (int i = 0; i < 3000000; i++)
+        pass_through(&hot_lock);
+    print_figure("acquisitions", 3000002);
+}
+
 static struct timespec after(long ms)
 {
     struct timespec time;
@@ -250,7 +305,15 @@ static LANDMARK void flood(void)
     print_figure("waits", LOCKS + 1);
 }
 
-const struct scenario planted_scenarios[] = {
-    {"crowd", crowd}, {"dense", dense},     {"hogs-after-dense", hogs_after_dense},
-    {"morph", morph}, {"timeout", timeout}, {"late-relock", late_relock},
-    {"reuse", reuse}, {"flood", flood},     {0}};
+const struct scenario planted_scenarios[] = {{"crowd", crowd},
+                                             {"dense", dense},
+                                             {"hogs-after-dense", hogs_after_dense},
+                                             {"morph", morph},
+                                             {"timeout", timeout},
+                                             {"late-relock", late_relock},
+                                             {"morph-crowd", morph_crowd},
+                                             {"idle-consumer", idle_consumer},
+                                             {"mostly-alone", mostly_alone},
+                                             {"reuse", reuse},
+                                             {"flood", flood},
+                                             {0}};

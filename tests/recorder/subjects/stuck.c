@@ -154,7 +154,95 @@ static void self_deadlock(void)
     announce_and_stay();
 }
 
-const struct scenario stuck_scenarios[] = {{"deadlock", deadlock},
+/* More short-lived objects than the table has entries. */
+static void deadlock_after_churn(void)
+{
+    pthread_mutex_lock(&audit);
+    for (int i = 0; i < 30000; i++) {
+        pthread_cond_t brief;
+        pthread_cond_init(&brief, NULL);
+        pthread_cond_timedwait(&brief, &audit, &(struct timespec){0});
+        pthread_cond_destroy(&brief);
+    }
+    pthread_mutex_unlock(&audit);
+    deadlock();
+}
+
+static pthread_rwlock_t rates = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
+
+static LANDMARK void take_rates(const char *name)
+{
+    pthread_setname_np(pthread_self(), name);
+    pthread_rwlock_rdlock(&rates);
+    pthread_barrier_wait(&all_hold);
+}
+
+static void *only_read(void *unused)
+{
+    take_rates("idler");
+    pause();
+    return unused;
+}
+
+static LANDMARK void *quote(void *unused)
+{
+    take_rates("alice");
+    pthread_mutex_lock(&ledger);
+    return unused;
+}
+
+static LANDMARK void *reprice(void *unused)
+{
+    take_first(&ledger, "bob");
+    pthread_rwlock_wrlock(&rates);
+    return unused;
+}
+
+static void await_writer(void)
+{
+    while (pthread_rwlock_tryrdlock(&rates) == 0) {
+        pthread_rwlock_unlock(&rates);
+        sleep_for(MILLISECOND);
+    }
+}
+
+/* The first and last readers are no part of the cycle. */
+static void reader_deadlock(void)
+{
+    pthread_barrier_init(&all_hold, NULL, 4);
+    start(only_read, NULL);
+    start(quote, NULL);
+    start(only_read, NULL);
+    start(reprice, NULL);
+    await_waiter(&ledger);
+    await_writer();
+    announce_and_stay();
+}
+
+static LANDMARK void *read_twice(void *unused)
+{
+    take_rates("alice");
+    await_writer();
+    pthread_barrier_wait(&all_hold);
+    pthread_rwlock_rdlock(&rates);
+    return unused;
+}
+
+static void reread_deadlock(void)
+{
+    pthread_barrier_init(&all_hold, NULL, 2);
+    start(read_twice, NULL);
+    start(reprice, NULL);
+    await_writer();
+    pthread_barrier_wait(&all_hold);
+    sleep_for(100 * MILLISECOND);
+    announce_and_stay();
+}
+
+const struct scenario stuck_scenarios[] = {{"deadlock-after-churn", deadlock_after_churn},
+                                           {"reader-deadlock", reader_deadlock},
+                                           {"reread-deadlock", reread_deadlock},
+                                           {"deadlock", deadlock},
                                            {"chain", chain},
                                            {"morphed-deadlock", morphed_deadlock},
                                            {"killed", killed},

@@ -85,7 +85,8 @@ int main(int argc, char **argv)
 {
     REQUIRE(argc >= 2);
     subject_arguments = argv;
-    const struct scenario *groups[] = {planted_scenarios, stuck_scenarios, host_scenarios};
+    const struct scenario *groups[] = {planted_scenarios, kind_scenarios, stuck_scenarios,
+                                       host_scenarios};
     for (size_t i = 0; i < sizeof groups / sizeof groups[0]; i++) {
         for (const struct scenario *scenario = groups[i]; scenario->name; scenario++) {
             if (strcmp(scenario->name, argv[1]) == 0) {

@@ -6,15 +6,10 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
+#include "tests/recorder/subjects/landmark.h"
+
 #define MICROSECOND UINT64_C(1000)
 #define MILLISECOND UINT64_C(1000000)
-
-/* A function that tests look for in stacks. Subjects are built without tail calls. */
-#ifdef __clang__
-#define LANDMARK __attribute__((noinline))
-#else
-#define LANDMARK __attribute__((noipa))
-#endif
 
 #define REQUIRE(condition) ((condition) ? (void)0 : fail(#condition, __FILE__, __LINE__))
 _Noreturn void fail(const char *condition, const char *file, int line);
@@ -24,7 +19,8 @@ struct scenario {
     void (*run)(void);
 };
 
-extern const struct scenario planted_scenarios[], stuck_scenarios[], host_scenarios[];
+extern const struct scenario planted_scenarios[], kind_scenarios[], stuck_scenarios[],
+    host_scenarios[];
 extern char **subject_arguments; /* From the program's path on. */
 
 uint64_t now(void);
