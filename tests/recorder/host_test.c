@@ -104,7 +104,7 @@ Test(host, a_child_without_room_leaves_its_parents_file_alone)
 Test(host, can_lock_its_memory_without_privilege)
 {
     MUST_RUN("LD_PRELOAD=\"$LIBRARY\" \"$SUBJECT\" lock-memory");
-    if (figure("error"))
+    if (figure("error") > 0)
         cr_skip_test("mlockall fails here without the recorder");
     record("lock-memory");
     cr_expect_eq(figure("error"), 0);
