@@ -96,7 +96,9 @@ static bool compete(struct od_waiter *waiter)
     struct od_spinner *spinner = &waiter->spinner;
     uint64_t now = od_now();
     od_expect_heir(event, now + od_config.spin_ns);
-    if (!spinner->is_regular && od_saturation(&mutex->traffic))
+    /* In a crowd of visitors, a handoff to each would only keep the mutex idle. */
+    bool is_rare = !spinner->is_regular && od_word_length(od_word_load(mutex)) < OD_WATCHERS;
+    if (is_rare && od_saturation(&mutex->traffic))
         od_lose_patience(event, now);
     uint64_t patience = od_patience_left(event, now);
     spinner->role = patience ? OD_AS_HEIR : OD_AS_OVERDUE_HEIR;
@@ -106,8 +108,7 @@ static bool compete(struct od_waiter *waiter)
     enum od_spin_end spin = od_spin_for_mutex(mutex, spinner, waiter->deadline);
     if (spin == OD_SPIN_WON)
         return true;
-    if (spin == OD_SPIN_SATURATED && patience && !spinner->is_regular &&
-        od_lose_patience(event, now))
+    if (spin == OD_SPIN_SATURATED && patience && is_rare && od_lose_patience(event, now))
         return false;
     if (spin == OD_SPIN_SATURATED && lift_fence(mutex)) {
         od_count(OD_FUTILE_WAKEUPS);

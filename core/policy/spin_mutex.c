@@ -30,6 +30,9 @@ enum {
      */
     LOSSES_TO_GIVE_UP = 3,
 
+    /* Times the length of a look that had to queue for the line, until the next. */
+    CROWDED_GAP = 6,
+
     ANNOUNCE_AFTER_NS = 1000,
     RELEASES_TO_GIVE_UP = 16,
     VISITOR_RELEASES_TO_GIVE_UP = 6,
@@ -127,6 +130,15 @@ bool od_spin_is_settled(const struct od_spin *spin)
     return spent(spin) >= ANNOUNCE_AFTER_NS;
 }
 
+/* With many spinners the looks queue for the line, and the owner's accesses queue behind them. */
+static uint64_t crowded_gap(const struct od_spin *spin)
+{
+    uint64_t look_ns = spin->releases_missed ? od_now() - spin->spinner->now : 0;
+    return look_ns > od_miss_cost()
+               ? od_min(CROWDED_GAP * look_ns, od_elapsed(spent(spin), spin->budget_ns))
+               : 0;
+}
+
 void od_spin_pause(struct od_spin *spin)
 {
     struct od_spinner *spinner = spin->spinner;
@@ -136,7 +148,8 @@ void od_spin_pause(struct od_spin *spin)
     else if (is_polite(spinner))
         spin->gap_ns = in_ns(POLITE_GAP);
     else
-        spin->gap_ns = od_min(1 + spent(spin) / 4, in_ns(LONGEST_EAGER_GAP));
+        spin->gap_ns =
+            od_max(od_min(1 + spent(spin) / 4, in_ns(LONGEST_EAGER_GAP)), crowded_gap(spin));
     spinner->now = pause_until(before + spin->gap_ns);
 
     uint16_t releases = od_releases(spin->traffic);
