@@ -48,7 +48,7 @@ void od_account_settle(od_account *account, bool saved_a_park, uint64_t burnt_ns
     add(account, (saved_a_park ? UNITS_PER_PARK : 0) - burnt);
 }
 
-static uint64_t brief_ns(void)
+uint64_t od_brief_spin(void)
 {
     return od_park_cost() / BRIEF_SPINS_PER_PARK;
 }
@@ -57,12 +57,12 @@ uint64_t od_spin_budget(od_account *brief, od_account *lasting, uint64_t longest
 {
     if (od_account_allows(lasting))
         return longest_ns;
-    return od_account_allows(brief) ? od_min(brief_ns(), longest_ns) : 0;
+    return od_account_allows(brief) ? od_min(od_brief_spin(), longest_ns) : 0;
 }
 
 bool od_spin_settle(od_account *brief, od_account *lasting, bool won, uint64_t spent_ns)
 {
-    bool lasted = balance(lasting) >= 0 && spent_ns > brief_ns();
+    bool lasted = balance(lasting) >= 0 && spent_ns > od_brief_spin();
     od_account_settle(lasted ? lasting : brief, won, spent_ns);
     return lasted;
 }

@@ -24,6 +24,7 @@ bool od_account_is_open(od_account *account);
  * A spin is brief or lasting, each with an account, so that waits which end at once do not pay for
  * those that never do. A brief one outlasts a hold with no system call.
  */
+uint64_t od_brief_spin(void);
 uint64_t od_spin_budget(od_account *brief, od_account *lasting, uint64_t longest_ns);
 
 /* True if it was the lasting account's to settle. */

@@ -45,6 +45,19 @@ static bool spin(struct od_event *event, uint64_t *now, uint64_t end)
     return true;
 }
 
+/* A lasting spin gains nothing if it keeps a thread from this processor, so a yield asks first. */
+static bool spin_in_parts(struct od_event *event, uint64_t *now, uint64_t budget_ns, bool may_yield)
+{
+    uint64_t began = *now, brief_ns = od_brief_spin();
+    if (may_yield && budget_ns > 2 * brief_ns) {
+        if (spin(event, now, began + brief_ns))
+            return true;
+        if (!od_processor_is_spare(now))
+            return false;
+    }
+    return spin(event, now, began + budget_ns);
+}
+
 /* Lets the signaller get ahead, so that the two do not meet at the mutex for every item. */
 static void linger(uint64_t ns)
 {
@@ -77,12 +90,12 @@ void od_spin_for_signal(struct od_event *event, const struct od_deadline *deadli
     uint64_t budget_ns = od_spin_budget(&habit->brief, &habit->lasting, longest_ns);
     if (budget_ns && !od_config.one_processor) {
         uint64_t began = now;
-        bool won = spin(event, &now, began + budget_ns);
+        bool won = spin_in_parts(event, &now, budget_ns, !streams);
         od_spin_settle(&habit->brief, &habit->lasting, won, od_min(now - began, budget_ns));
         od_count(won ? OD_SPINS_WON : OD_SPINS_FAILED);
         if (won && streams)
             linger(od_min(LINGER_NS, longest_ns));
-        if (won)
+        if (is_signalled(event))
             return;
     }
     /* Yielding threads take turns in a fixed order, in which one that streams gets every item. */

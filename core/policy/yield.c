@@ -87,6 +87,12 @@ bool od_yield_until(bool (*is_over)(void *), void *subject, od_account *account,
     return won;
 }
 
+bool od_processor_is_spare(uint64_t *now)
+{
+    uint64_t began = *now;
+    return yield_cheaply(now) && od_elapsed(began, *now) < IDLE_YIELD_NS;
+}
+
 bool od_stand_by(void)
 {
     uint64_t now = od_now();
