@@ -78,10 +78,9 @@ static bool signal_one(struct od_cond *cond, od_listener_fn *listener)
 }
 
 /*
- * A signaller that holds the mutex will unlock it, and so serve the waiters that it morphs. If it
- * does not, one waiter, the leader, is woken to do that. The leader is told last, so that it keeps
- * the mutex alive. Sleepers that cannot be queued are gathered and woken by one system call, so
- * that the first of them cannot preempt this thread before the rest have heard.
+ * Sleepers are gathered and woken by one system call, so that the first of them cannot preempt this
+ * thread before the rest have heard. If this thread holds the mutex, its unlock makes that call.
+ * Several are not queued, as each would then wait for the wakeup of the one before.
  */
 static bool signal_all(struct od_cond *cond, od_listener_fn *listener)
 {
@@ -90,24 +89,20 @@ static bool signal_all(struct od_cond *cond, od_listener_fn *listener)
         return false;
     struct od_mutex *held = is_held_by_caller(event->mutex) ? event->mutex : NULL;
     uint32_t gathering = 0;
-    void *address = held ? od_dozers_futex(held) : &gathering;
-    struct od_event *leader = NULL;
+    bool is_alone = !event->next;
+    void *address = held ? od_dozers_futex(held) : is_alone ? NULL : &gathering;
     bool gathered = false;
     for (struct od_event *next; event; event = next) {
         next = event->next;
         event->broadcast = true;
-        bool sleeps = od_is_parked(event);
-        if (event->mutex == (leader ? leader->mutex : held) && may_queue(event))
+        if (is_alone && held && may_queue(event))
             morph(event, listener);
-        else if (!held && !leader && sleeps)
-            leader = event;
-        else if (held && event->mutex != held)
+        else if (!address || (held && event->mutex != held))
             tell(event, NULL, false, listener);
         else
-            gathered |= tell(event, address, held && sleeps, listener) == OD_ASLEEP_THERE;
+            gathered |=
+                tell(event, address, held && od_is_parked(event), listener) == OD_ASLEEP_THERE;
     }
-    if (leader)
-        tell(leader, gathered ? address : NULL, false, listener);
     if (gathered && held)
         od_sleepers_admit(held);
     else if (gathered)
