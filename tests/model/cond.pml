@@ -228,12 +228,10 @@ inline signal_all() {
     do
     :: atomic { batch != 0 -> choose(batch, other); REMOVE(batch, other) };
        if
-       :: (holds || leader != NOBODY || FAULT == NO_LEADER) && MAY_QUEUE; morph()
-       :: atomic { !holds && leader == NOBODY -> leader = other; other = NOBODY }
+       :: batch == 0 && (holds || FAULT == MORPHS_FROM_OUTSIDE) && MAY_QUEUE; morph()
        :: tell(other)
        fi
-    :: batch == 0 && leader != NOBODY; tell(leader)
-    :: batch == 0 && leader == NOBODY -> break
+    :: batch == 0 -> break
     od;
     admit()
 }

@@ -21,7 +21,7 @@
 #define MORPHS_DORMANT       19 /* A waiter with no timer is morphed. */
 #define DORMANT_UNCHECKED    20 /* A waiter drops its timer though it has been claimed. */
 #define NOT_ADMITTED         21 /* A signal moves a sleeper, and does not set DOZING. */
-#define NO_LEADER            22 /* A broadcast from outside the mutex morphs all. */
+#define MORPHS_FROM_OUTSIDE  22 /* A broadcast from outside the mutex morphs. */
 #define NO_NUDGE             23 /* A dormant waiter that was not asleep keeps the signal. */
 #define PASSES_DORMANT       24 /* A signal on trust leaves a dormant waiter to doubt it. */
 #define DOUBTER_DORMANT      25 /* A waiter that doubts becomes dormant. */

@@ -36,7 +36,6 @@ active [THREADS] proctype thread() {
     bit holds, appointed, wakes_dozers, called, has_timer, notifies;
 #if ITEMS
     unsigned rounds : 2 = (me == 0 -> ITEMS : 1);
-    unsigned leader : 3 = NOBODY;
     unsigned batch : THREADS;
     bit has_more, checks, hears, admits, signalled, is_morphed, gave_up, passes_on;
 

@@ -153,18 +153,15 @@ static void park_another_or_broadcast(void)
     od_wait_park(wait, act_instead_of_sleeping);
 }
 
-Test(cond, a_broadcast_without_the_mutex_wakes_a_leader_for_the_alert_waiters)
+Test(cond, a_broadcast_queues_no_alert_waiter_behind_another)
 {
     stop_clock();
     be_alert();
     while_parked = park_another_or_broadcast;
     while_parked();
-    cr_assert_eq(od_event_state(nested[0].event), OD_NOTIFIED);
-    cr_assert_eq(od_counted(OD_MORPHED_WAITERS), 2);
-    cr_assert_eq(od_counted(OD_UNPARKS), 1);
-    cr_assert(od_wait_end(&nested[0]));
-    od_mutex_unlock(&mutex);
-    cr_assert_eq(od_heir(&mutex), nested[1].event);
+    for (int i = 0; i < 3; i++)
+        cr_assert_eq(od_event_state(nested[i].event), OD_NOTIFIED);
+    cr_assert(is_idle(&mutex));
 }
 
 Test(cond, a_signal_that_beats_the_timeout_is_not_lost)
