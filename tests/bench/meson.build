@@ -7,10 +7,12 @@ harness = declare_dependency(
 
 executable('pattern', 'workloads/patterns.c', 'workloads/mutex_patterns.c',
            'workloads/condvar_patterns.c', 'workloads/waiter_patterns.c', 'workloads/start_up.c',
+           'workloads/rwlock_patterns.c',
            dependencies: harness)
 
 executable('leveldb', 'programs/leveldb.c', dependencies: [harness, cc.find_library('leveldb')])
 executable('sqlite', 'programs/sqlite.c', dependencies: [harness, dependency('sqlite3')])
+executable('openssl', 'programs/openssl.c', dependencies: [harness, dependency('openssl')])
 executable('memcached-client', 'programs/memcached_client.c', dependencies: harness)
 executable('cpu-time', 'programs/cpu_time.c', dependencies: harness)
 foreach script : ['run.sh', 'inputs.sh', 'measure.sh', 'runtimes.sh', 'servers.sh']

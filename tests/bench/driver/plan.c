@@ -19,7 +19,7 @@ static const char usage[] =
     "Usage: scripts/bench [OPTION]... [ROW]...\n"
     "Measures the rows, keeps their samples, and rewrites docs/performance*.md and the charts.\n"
     "A ROW is a name, a group, a set or a glob. The default is every row. The sets are corpus,\n"
-    "tuning, validation, lock-bound, servers, unsaturated and headline.\n"
+    "tuning, validation, lock-bound, servers, unsaturated, headline and rwlocks.\n"
     "\n"
     "  --list             Show the rows and their commands\n"
     "  --render           Only rewrite the docs, from the kept samples\n"

@@ -19,6 +19,8 @@ static bool takes_part(const struct contender *contender, const struct row *row)
     if (row_records(row))
         return strcmp(contender->name, group_names[row->group]) == 0 ||
                strcmp(contender->name, "ondeck") == 0;
+    if ((row->sets & RWLOCKS) && strcmp(contender->name, "adaptive") == 0)
+        return false; /* It is a kind of mutex. */
     return contender->role == RIVAL ? row->group == PATTERNS : contender->role != RECORDER;
 }
 

@@ -12,7 +12,7 @@ static const struct {
 } set_names[] = {
     {"corpus", TUNING | VALIDATION}, {"tuning", TUNING},   {"validation", VALIDATION},
     {"lock-bound", LOCK_BOUND},      {"servers", SERVERS}, {"unsaturated", UNSATURATED},
-    {"headline", HEADLINE},
+    {"headline", HEADLINE},          {"rwlocks", RWLOCKS},
 };
 
 #define ROW(in, id, text, words, ...)                                                              \
@@ -28,6 +28,20 @@ static const struct {
     PATTERN(id "-2", text ", 2 threads", "mutex 2 " work, 1, at_2, .sets = (in)),                  \
         PATTERN(id "-8", text ", 8 threads", "mutex 8 " work, 1, at_8, .sets = (in) | HEADLINE),   \
         PATTERN(id "-64", text ", 64 threads", "mutex 64 " work, 2, at_64, .sets = (in))
+
+#define RW_PATTERN(id, text, words, ...)                                                           \
+    PATTERN("rw-" id, "Rwlock: " text, "rwlock " words, 1, __VA_ARGS__)
+
+#define RW_AT(count, id, text, work)                                                               \
+    RW_PATTERN(id "-" count, text ", " count " threads", count " " work, 1, .most_wait = 1,        \
+               .sets = RWLOCKS)
+
+#define RW_AT_2_8_64(id, text, work)                                                               \
+    RW_AT("2", id, text, work), RW_AT("8", id, text, work), RW_AT("64", id, text, work)
+
+#define WRITE_SHARE(percent, in_1000)                                                              \
+    RW_AT_2_8_64(percent "-short", percent "% writes, 50 / 100 ns", "50 100 " in_1000),            \
+        RW_AT_2_8_64(percent "-long", percent "% writes, 10 / 5 µs", "10000 5000 " in_1000)
 
 #define PROGRAM(id, text, in, speed)                                                               \
     ROW(PROGRAMS, id, text, "run.sh " id, .scale = 5, .sets = (in), .least_speed = (speed))
@@ -85,6 +99,15 @@ const struct row rows[] = {
     PATTERN("occasional", "Unequal pair: the occasional locker", "occasional 2 200 0", 1, 1),
     PATTERN("many", "256 mutexes at random, 8 threads", "many 8 50 50", 1, 1, .sets = UNSATURATED),
 
+    RW_PATTERN("read", "uncontended reads", "1 0 0 0", 1, .sets = RWLOCKS),
+    RW_PATTERN("write", "uncontended writes", "1 0 0 1000", 1, .sets = RWLOCKS),
+    RW_PATTERN("read-only", "only reads, 2 threads", "2 0 0 0", 5, .sets = RWLOCKS | HEADLINE),
+    WRITE_SHARE("0.1", "1"),
+    WRITE_SHARE("1", "10"),
+    WRITE_SHARE("10", "100"),
+    WRITE_SHARE("50", "500"),
+    WRITE_SHARE("100", "1000"),
+
     PROGRAM("sysbench-mutex", "sysbench mutex", TUNING | LOCK_BOUND, 2),
     PROGRAM("sysbench-threads", "sysbench threads", TUNING | LOCK_BOUND, 2),
     PROGRAM("leveldb-read", "LevelDB random reads", TUNING | LOCK_BOUND, 1.6),
@@ -109,6 +132,13 @@ const struct row rows[] = {
     PROGRAM("unsquashfs", "unsquashfs", TUNING, 1),
     PROGRAM("tar-pipeline", "tar and zstd pipeline", TUNING, 1),
     PROGRAM("bzip-pipeline", "pbzip2 pipeline", TUNING, 1),
+    PROGRAM("openssl-digest", "OpenSSL digests", TUNING | RWLOCKS, 2),
+    PROGRAM("openssl-tls", "OpenSSL handshakes", TUNING | RWLOCKS, 1),
+    PROGRAM("kyoto-wicked", "Kyoto Cabinet cache, mixed", TUNING | RWLOCKS, 1.6),
+    PROGRAM("kyoto-hash", "Kyoto Cabinet hash", TUNING | RWLOCKS, 1),
+    PROGRAM("tokyo-tree", "Tokyo Cabinet tree", TUNING | RWLOCKS, 1),
+    PROGRAM("python-executor", "CPython executor", TUNING | RWLOCKS, 1.6),
+    PROGRAM("python-queues", "CPython queue pipeline", TUNING | RWLOCKS, 1),
 
     /* Of the 16 packages that no tuning had seen, the 12 whose names have the lowest SHA-256, in
      * that order. A row that has guided a change moves up, and a new program takes its place. */
@@ -124,6 +154,12 @@ const struct row rows[] = {
     PROGRAM("redis", "Redis", VALIDATION | SERVERS, 1),
     PROGRAM("ruby", "Ruby sized queue", VALIDATION, 1),
     PROGRAM("mariadb", "MariaDB updates", VALIDATION | SERVERS, 1),
+
+    /* Chosen before the rwlock and the semaphore's spin had been measured. */
+    PROGRAM("node-crypto", "Node HMACs", VALIDATION | RWLOCKS, 1),
+    PROGRAM("python-processes", "CPython process pool", VALIDATION | RWLOCKS, 1),
+    PROGRAM("tokyo-table", "Tokyo Cabinet table", VALIDATION | RWLOCKS, 1),
+    PROGRAM("kyoto-grass", "Kyoto Cabinet cache tree", VALIDATION | RWLOCKS, 1),
 
     UNDER("pinned", "One core", ONE_CORE, 1),
     UNDER("quota", "CPU quota", QUOTA, 2),

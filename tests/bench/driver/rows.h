@@ -31,7 +31,8 @@ enum set {
     SERVERS = 1 << 3,
     UNSATURATED = 1 << 4, /* A pattern whose mutex is free most of the time. */
     HEADLINE = 1 << 5,
-    RECORDED = 1 << 6
+    RECORDED = 1 << 6,
+    RWLOCKS = 1 << 7 /* It waits on rwlocks or semaphores. */
 };
 
 /* Ratios are to the row's baseline. Zero means that there is no such target. */

@@ -20,6 +20,37 @@ print("cpu_seconds", time.process_time() - cpu)
 PYTHON
 }
 
+run_python_executor() {
+  "${preload[@]}" /usr/bin/python3 - "$BENCH_SECONDS" <<'PYTHON'
+import sys, time
+from concurrent.futures import ThreadPoolExecutor
+start, cpu, ops = time.monotonic(), time.process_time(), 0
+with ThreadPoolExecutor(4) as pool:
+    while not ops or time.monotonic() < start + float(sys.argv[1]):
+        assert pool.submit(abs, -ops).result() == ops
+        ops += 1
+print(f"ops {ops}\nseconds {time.monotonic() - start}\ncpu_seconds {time.process_time() - cpu}")
+PYTHON
+}
+
+run_python_queues() {
+  checked /usr/bin/python3 -c '
+import queue, threading
+count, queues = 12000, [queue.Queue(16) for _ in range(4)]
+def stage(source, sink):
+    for _ in range(count): sink.put(source() + 1)
+for source, sink in zip([int] + [q.get for q in queues], queues):
+    threading.Thread(target=stage, args=(source, sink)).start()
+if sum(queues[-1].get() for _ in range(count)) == 4 * count: print("ok")'
+}
+
+run_python_processes() {
+  checked /usr/bin/python3 -c '
+import multiprocessing
+with multiprocessing.Pool(4) as pool:
+    if sum(pool.imap(abs, range(5000))) == 2500 * 4999: print("ok")'
+}
+
 run_tcl() {
   cat >scratch/send.tcl <<'TCL'
 package require Thread
@@ -90,6 +121,17 @@ async function chain() {
   for (let i = 0; i < 60; i++) assert(expected.equals(await deflate(input)));
 }
 Promise.all(Array.from({ length: 32 }, chain)).then(() => console.log("ok"));'
+}
+
+run_node_crypto() {
+  checked node -e '
+const crypto = require("crypto"), assert = require("assert");
+const derive = require("util").promisify(crypto.hkdf), words = ["sha256", "key", "salt", "", 512];
+const expected = Buffer.from(crypto.hkdfSync(...words));
+async function chain() {
+  for (let i = 0; i < 300; i++) assert(expected.equals(Buffer.from(await derive(...words))));
+}
+Promise.all(Array.from({ length: 16 }, chain)).then(() => console.log("ok"));'
 }
 
 run_ruby() {

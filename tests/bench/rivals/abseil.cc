@@ -59,3 +59,46 @@ int pthread_cond_broadcast(pthread_cond_t *cond) noexcept
     inside(cond)->SignalAll();
     return 0;
 }
+
+// One call releases either kind of hold, so the lock must say which it has.
+struct RwLock {
+    absl::Mutex mutex;
+    bool is_written = false;
+};
+
+static RwLock *inside(pthread_rwlock_t *lock)
+{
+    return reinterpret_cast<RwLock *>(lock);
+}
+
+int pthread_rwlock_init(pthread_rwlock_t *lock,
+                        const pthread_rwlockattr_t * /*attributes*/) noexcept
+{
+    absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+    new (lock) RwLock;
+    return 0;
+}
+
+int pthread_rwlock_rdlock(pthread_rwlock_t *lock) noexcept
+{
+    inside(lock)->mutex.ReaderLock();
+    return 0;
+}
+
+int pthread_rwlock_wrlock(pthread_rwlock_t *lock) noexcept
+{
+    inside(lock)->mutex.Lock();
+    inside(lock)->is_written = true;
+    return 0;
+}
+
+int pthread_rwlock_unlock(pthread_rwlock_t *lock) noexcept
+{
+    if (inside(lock)->is_written) {
+        inside(lock)->is_written = false;
+        inside(lock)->mutex.Unlock();
+    } else {
+        inside(lock)->mutex.ReaderUnlock();
+    }
+    return 0;
+}

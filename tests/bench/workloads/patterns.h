@@ -7,6 +7,7 @@
 extern struct shape {
     _Alignas(APART) int threads;
     uint64_t inside, outside; /* Steps of work with the mutex held, and without. */
+    int writes_in_1000;
 } shape;
 
 /* Every object is set up by its init call, which is where a rival library takes it over. */
@@ -16,6 +17,8 @@ void pattern_hammer(void);
 void pattern_occasional(void);
 void pattern_many(void);
 void pattern_yielding(void);
+
+void pattern_rwlock(void);
 
 void pattern_ping_pong(void);
 void pattern_queue(void);
