@@ -31,6 +31,13 @@ void od_keep_for_writer(struct od_rw_traffic *traffic)
     atomic_store_explicit(&traffic->kept_at, ticks(), memory_order_relaxed);
 }
 
+void od_keep_for_next_writer(struct od_rw_traffic *traffic)
+{
+    if (atomic_load_explicit(&traffic->has_live_writer, memory_order_relaxed))
+        od_keep_for_writer(traffic);
+    atomic_store_explicit(&traffic->has_live_writer, false, memory_order_relaxed);
+}
+
 /*
  * By default it is a favour that stops running threads, like a mutex's reservation. Where the
  * program has asked for it, it lasts until a writer's own timer has had its chance.

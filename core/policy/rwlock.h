@@ -8,6 +8,7 @@
 struct od_rw_traffic {
     _Atomic uint16_t kept_at;   /* The time, roughly, and modulo a few seconds. */
     _Atomic uint8_t collisions; /* Of readers, since the last write. */
+    _Atomic bool has_live_writer; /* One that waits has run since the last write unlock. */
 };
 
 /* A reader has met another. True if they should spread out. */
@@ -21,5 +22,13 @@ static inline void od_note_write(struct od_rw_traffic *traffic)
 /* The first starts the time, and the second says how much of it is left. */
 void od_keep_for_writer(struct od_rw_traffic *traffic);
 uint64_t od_kept_for(struct od_rw_traffic *traffic, bool prefers_writers);
+
+static inline void od_note_live_writer(struct od_rw_traffic *traffic)
+{
+    atomic_store_explicit(&traffic->has_live_writer, true, memory_order_relaxed);
+}
+
+/* At a write unlock. Writers that never wait must not renew the time for one that never comes. */
+void od_keep_for_next_writer(struct od_rw_traffic *traffic);
 
 #endif

@@ -28,7 +28,7 @@ static uint64_t time_kept(struct od_rwlock *lock, uint64_t state)
 static void give_up_on_writers(struct od_rwlock *lock)
 {
     atomic_store_explicit(&lock->writers, 0, memory_order_relaxed);
-    od_rw_clear(lock, OD_RW_WANTED | OD_RW_READERS_WAIT);
+    od_rw_unwant(lock);
 }
 
 /* With HELD_BACK, *state is one that holds it back. */
@@ -60,9 +60,12 @@ static enum od_rw_result result_of(enum answer answer)
     return answer == HELD_BACK ? OD_RW_BUSY : (enum od_rw_result)answer;
 }
 
+/* One that passes a writer ends its claim, or each release would keep the lock for it afresh. */
 enum od_rw_result od_rwlock_try_read(struct od_rwlock *lock)
 {
-    uint64_t state;
+    uint64_t state = od_rw_load(lock);
+    if (od_unlikely(holds_back(lock, state, true)) && !od_rw_prefers_writers(lock))
+        od_rw_unwant(lock);
     return result_of(ask(lock, &state, false));
 }
 
@@ -91,8 +94,10 @@ enum od_rw_result od_rwlock_read_slow(struct od_rwlock *lock, const struct od_de
     enum answer answer = ask(lock, &state, true);
     while (answer == WRITTEN || answer == HELD_BACK) {
         if (od_time_left(deadline) == 0) {
-            answer = ask(lock, &state, false);
-            break;
+            enum od_rw_result result = od_rwlock_try_read(lock);
+            if (result == OD_RW_BUSY)
+                od_count(OD_TIMEOUTS);
+            return result;
         }
         if (answer == WRITTEN && od_rw_take_mutex(lock, deadline)) {
             answer = ask(lock, &state, false);
@@ -105,7 +110,5 @@ enum od_rw_result od_rwlock_read_slow(struct od_rwlock *lock, const struct od_de
             has_spun = !spin_while_held_back(&sleeper, state);
         answer = ask(lock, &state, true);
     }
-    if (result_of(answer) == OD_RW_BUSY)
-        od_count(OD_TIMEOUTS);
     return result_of(answer);
 }

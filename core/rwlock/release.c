@@ -33,16 +33,15 @@ void od_rw_release_reads(struct od_rwlock *lock, unsigned holds)
 
 static void release_write(struct od_rwlock *lock, uint64_t state)
 {
-    uint64_t woken;
-    do {
-        bool stays_wanted = (state & OD_RW_WANTED) && od_rw_prefers_writers(lock);
-        if (stays_wanted)
-            od_keep_for_writer(&lock->traffic);
-        woken = state & (OD_RW_WRITERS_WAIT | (stays_wanted ? 0 : OD_RW_READERS_WAIT));
-    } while (woken && !od_rw_swap(lock, &state, state & ~woken));
+    bool stays_wanted = (state & OD_RW_WANTED) && od_rw_prefers_writers(lock);
+    if (stays_wanted)
+        od_keep_for_next_writer(&lock->traffic);
+    uint64_t bits = OD_RW_WRITERS_WAIT | (stays_wanted ? 0 : OD_RW_READERS_WAIT);
+    while ((state & bits) && !od_rw_swap(lock, &state, state & ~bits))
+        continue;
     od_rw_set_writer(lock, 0);
     od_mutex_unlock(&lock->mutex);
-    od_rw_wake(lock, woken);
+    od_rw_wake(lock, state & bits);
 }
 
 void od_rwlock_unlock(struct od_rwlock *lock)

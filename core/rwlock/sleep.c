@@ -34,8 +34,9 @@ void od_rw_wake(struct od_rwlock *lock, uint64_t cleared)
         od_unpark_at(&lock->futex[OD_RW_READER], OD_EVERYONE);
 }
 
-void od_rw_clear(struct od_rwlock *lock, uint64_t bits)
+void od_rw_unwant(struct od_rwlock *lock)
 {
+    uint64_t bits = OD_RW_WANTED | OD_RW_READERS_WAIT | OD_RW_WRITERS_DOZING;
     uint64_t state = od_rw_load(lock);
     while ((state & bits) && !od_rw_swap(lock, &state, state & ~bits))
         continue;

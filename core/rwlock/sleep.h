@@ -29,7 +29,7 @@ void od_rw_sleep(struct od_rw_sleeper *sleeper, uint64_t state, uint64_t timer_n
 /* Wakes those whose bits a CAS has just cleared. The lock may be gone: only its address is used. */
 void od_rw_wake(struct od_rwlock *lock, uint64_t cleared);
 
-/* Clears bits, and wakes those whom they stood for. */
-void od_rw_clear(struct od_rwlock *lock, uint64_t bits);
+/* Clears WANTED. That frees the readers, and any writer that still waits must ask again. */
+void od_rw_unwant(struct od_rwlock *lock);
 
 #endif

@@ -14,8 +14,7 @@
  *   READERS_DOZING  Readers sleep with none. Never set without COUNT and WANTED: whoever ends
  *                   either clears it and wakes them all.
  *   WRITERS_ASLEEP  Writers sleep with a timer. Safe either way.
- *   WRITERS_DOZING  Writers sleep with none. Never set without COUNT: whoever ends that clears it
- *                   and wakes them all.
+ *   WRITERS_DOZING  Writers sleep with none. The same holds for it.
  *   WANTED          A writer waits, so a lock that is free is kept from readers for a while. Safe
  *                   either way.
  *   OPEN            A reader may take a slot in place of a count. Never set without SPREAD.

@@ -75,6 +75,7 @@ static void want(struct writer *writer)
     if (!writer->is_counted || !other_writers(lock, false))
         atomic_fetch_add(&lock->writers, 1);
     writer->is_counted = true;
+    od_note_live_writer(&lock->traffic);
     if (!(state & OD_RW_WANTED))
         od_keep_for_writer(&lock->traffic);
     while (!(state & OD_RW_WANTED) &&
@@ -129,10 +130,12 @@ bool od_rwlock_write_slow(struct od_rwlock *lock, const struct od_deadline *dead
     od_count(OD_RWLOCK_WRITE_WAITS);
     struct writer writer = {.sleeper = {.lock = lock, .side = OD_RW_WRITER, .deadline = deadline}};
     bool acquired = write_in_time(&writer);
-    /* WANTED may have been left standing for this writer alone. */
-    if (writer.is_counted && leave_writers(lock) == 0)
-        od_rw_clear(lock, OD_RW_WANTED | (acquired ? 0 : OD_RW_READERS_WAIT));
-    else if (!acquired && writer.sleeper.has_slept)
+    bool was_last = writer.is_counted && leave_writers(lock) == 0;
+    if (was_last && (od_rw_load(lock) & OD_RW_WANTED))
+        od_rw_unwant(lock);
+    else if (acquired && writer.is_counted)
+        od_note_live_writer(&lock->traffic);
+    if (!acquired && writer.sleeper.has_slept && !was_last)
         od_rw_wake(lock, OD_RW_WRITERS_ASLEEP);
     acquired = acquired || od_rwlock_try_write(lock);
     if (!acquired)
