@@ -17,10 +17,12 @@ subdir('core')
 subdir('shim')
 subdir('preload/library')
 subdir('preload/recorder')
+subdir('preload/checker')
 subdir('preload/command')
 
 # Both products are declared here so that they land at the top of the build folder.
 libondeck = shared_library('ondeck', core_sources, shim_sources, library_sources, recorder_sources,
+                           checker_sources,
                            include_directories: root,
                            c_args: library_c_args + recorder_c_args,
                            link_args: library_link_args,

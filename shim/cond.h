@@ -11,6 +11,9 @@ int od_shim_cond_destroy(pthread_cond_t *cond);
 /* With no time it waits for ever. A cancellation point. */
 int od_shim_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
                       const struct timespec *time, void *caller);
+/* The same, past any checker. */
+int od_shim_cond_wait_unchecked(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
+                                const struct timespec *time, void *caller);
 
 int od_shim_notify_any(pthread_cond_t *cond, bool all);
 

@@ -2,6 +2,7 @@
 #include <errno.h>
 
 #include "shim/cancel.h"
+#include "shim/checker.h"
 #include "shim/cond.h"
 #include "shim/foreign.h"
 #include "shim/mutex.h"
@@ -82,7 +83,7 @@ static void leave_gate(void *argument)
 {
     struct call *call = argument;
     od_gate_open(&call->gate);
-    od_shim_lock(call->mutex, call->caller);
+    od_shim_timedlock_unchecked(call->mutex, OD_DEFAULT_CLOCK, NULL, call->caller);
     count_waiter(od_as_mutex(call->mutex), -1);
 }
 
@@ -241,10 +242,17 @@ static __attribute__((noinline)) int wait_any(pthread_cond_t *cond, pthread_mute
     return result;
 }
 
-int od_shim_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
-                      const struct timespec *time, void *caller)
+int od_shim_cond_wait_unchecked(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
+                                const struct timespec *time, void *caller)
 {
     if (od_unlikely(!od_cond_is_core(cond)) && !od_mutex_is_core(mutex) && !od_interest())
         return forward_wait(cond, mutex, clock, time);
     return wait_any(cond, mutex, clock, time, caller);
+}
+
+int od_shim_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
+                      const struct timespec *time, void *caller)
+{
+    return od_unlikely(od_checker) ? od_checker->cond_wait(cond, mutex, clock, time, caller)
+                                   : od_shim_cond_wait_unchecked(cond, mutex, clock, time, caller);
 }

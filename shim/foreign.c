@@ -7,22 +7,14 @@
 #include "shim/notes.h"
 #include "shim/thread.h"
 
-/* In a mutex's kind. */
-enum {
-    TYPE = 3,
-    ROBUST = 16,
-    PRIORITY = 32 | 64,
-    SHARED = 128
-};
-
 /* glibc uses the tag's bytes only to list robust mutexes, and marks all of those as shared. */
 struct od_subject od_foreign_mutex_subject(pthread_mutex_t *mutex)
 {
     unsigned kind = od_kind(mutex);
     struct od_subject subject = od_mutex_subject(od_as_mutex(mutex));
-    subject.traits = OD_TRAIT(GLIBC) | (kind & PRIORITY ? OD_TRAIT(PRIORITY) : 0);
-    if (kind & (ROBUST | SHARED)) {
-        subject.traits |= kind & ROBUST ? OD_TRAIT(ROBUST) : OD_TRAIT(SHARED);
+    subject.traits = OD_TRAIT(GLIBC) | (kind & OD_KIND_PRIORITY ? OD_TRAIT(PRIORITY) : 0);
+    if (kind & (OD_KIND_ROBUST | OD_KIND_SHARED)) {
+        subject.traits |= kind & OD_KIND_ROBUST ? OD_TRAIT(ROBUST) : OD_TRAIT(SHARED);
         subject.tag = NULL;
     }
     return subject;
@@ -51,14 +43,14 @@ static void own(struct od_site *site, struct od_subject lock)
 /* Such a call neither waits nor begins a hold. */
 static bool is_relock(pthread_mutex_t *mutex)
 {
-    return !od_kind_is_plain(od_kind(mutex) & TYPE) &&
+    return !od_kind_is_plain(od_kind(mutex) & OD_KIND_TYPE) &&
            atomic_load_explicit(&od_as_mutex(mutex)->owner, memory_order_relaxed) == od_self.tid;
 }
 
 /* glibc's trylock leaves a robust mutex locked if it finds that it cannot be recovered. */
 static int try_first(pthread_mutex_t *mutex)
 {
-    if (!(od_kind(mutex) & ROBUST))
+    if (!(od_kind(mutex) & OD_KIND_ROBUST))
         return OD_GLIBC(mutex_trylock)(mutex);
     int error = OD_GLIBC(mutex_timedlock)(mutex, &(struct timespec){0});
     return error == ETIMEDOUT ? EBUSY : error;

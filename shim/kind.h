@@ -15,6 +15,10 @@ _Static_assert(offsetof(struct od_mutex, owner) == offsetof(pthread_mutex_t, __d
                "owner and kind are where glibc has them");
 
 enum {
+    OD_KIND_TYPE = 3,
+    OD_KIND_ROBUST = 16,
+    OD_KIND_PRIORITY = 32 | 64,
+    OD_KIND_SHARED = 128, /* Also set in every robust mutex. */
     OD_ELISION_BITS = 256 | 512,
     OD_NO_ELISION = 512,
     OD_DESTROYED = -1

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "shim/checker.h"
 #include "shim/foreign.h"
 #include "shim/thread.h"
 
@@ -115,20 +116,39 @@ static __attribute__((noinline)) int unlock_on_core(pthread_mutex_t *mutex, void
     return 0;
 }
 
-int od_shim_timedlock(pthread_mutex_t *mutex, clockid_t clock, const struct timespec *time,
-                      void *caller)
+int od_shim_timedlock_unchecked(pthread_mutex_t *mutex, clockid_t clock,
+                                const struct timespec *time, void *caller)
 {
     return od_mutex_is_core(mutex) ? lock_on_core(mutex, clock, time, caller)
                                    : od_foreign_lock(mutex, clock, time, caller);
 }
 
-int od_shim_trylock(pthread_mutex_t *mutex, void *caller)
+int od_shim_trylock_unchecked(pthread_mutex_t *mutex, void *caller)
 {
     return od_mutex_is_core(mutex) ? try_on_core(mutex, caller) : od_foreign_trylock(mutex, caller);
 }
 
-int od_shim_unlock_any(pthread_mutex_t *mutex, void *caller)
+int od_shim_unlock_unchecked(pthread_mutex_t *mutex, void *caller)
 {
     return od_mutex_is_core(mutex) ? unlock_on_core(mutex, caller)
                                    : od_foreign_unlock(mutex, caller);
+}
+
+int od_shim_timedlock(pthread_mutex_t *mutex, clockid_t clock, const struct timespec *time,
+                      void *caller)
+{
+    return od_unlikely(od_checker) ? od_checker->timedlock(mutex, clock, time, caller)
+                                   : od_shim_timedlock_unchecked(mutex, clock, time, caller);
+}
+
+int od_shim_trylock(pthread_mutex_t *mutex, void *caller)
+{
+    return od_unlikely(od_checker) ? od_checker->trylock(mutex, caller)
+                                   : od_shim_trylock_unchecked(mutex, caller);
+}
+
+int od_shim_unlock_any(pthread_mutex_t *mutex, void *caller)
+{
+    return od_unlikely(od_checker) ? od_checker->unlock(mutex, caller)
+                                   : od_shim_unlock_unchecked(mutex, caller);
 }

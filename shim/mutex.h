@@ -17,6 +17,13 @@ int od_shim_timedlock(pthread_mutex_t *mutex, clockid_t clock, const struct time
 int od_shim_trylock(pthread_mutex_t *mutex, void *caller);
 int od_shim_unlock_any(pthread_mutex_t *mutex, void *caller);
 
+/* The same, past any checker. */
+int od_shim_timedlock_unchecked(pthread_mutex_t *mutex, clockid_t clock,
+                                const struct timespec *time, void *caller);
+int od_shim_trylock_unchecked(pthread_mutex_t *mutex, void *caller);
+int od_shim_unlock_unchecked(pthread_mutex_t *mutex, void *caller);
+int od_shim_mutex_destroy_unchecked(pthread_mutex_t *mutex);
+
 /* For a plain mutex, in a thread that is new or a process that is diverted. */
 int od_shim_lock_diverted(pthread_mutex_t *mutex, void *caller);
 int od_shim_unlock_diverted(pthread_mutex_t *mutex, void *caller);

@@ -1,14 +1,28 @@
 #include "shim/observer.h"
 
+#include "shim/checker.h"
 #include "shim/family.h"
 
 _Atomic unsigned od_current_interest;
 const struct od_observer *_Atomic od_installed_observer;
+const struct od_checker *od_checker;
 __thread struct od_holds *od_holds __attribute__((tls_model("initial-exec")));
 
 void od_install_observer(const struct od_observer *observer)
 {
     atomic_store(&od_installed_observer, observer);
+}
+
+static void divert_as_needed(void)
+{
+    od_process_divert((od_interest() & OD_COLLECTING) || od_checker ||
+                      !od_replaces(OD_FAMILY_MUTEX));
+}
+
+void od_install_checker(const struct od_checker *checker)
+{
+    od_checker = checker;
+    divert_as_needed();
 }
 
 void od_take_interest(unsigned interest, bool taken)
@@ -18,7 +32,7 @@ void od_take_interest(unsigned interest, bool taken)
     else
         atomic_fetch_and(&od_current_interest, ~interest);
     if (interest & OD_COLLECTING)
-        od_process_divert(taken || !od_replaces(OD_FAMILY_MUTEX));
+        divert_as_needed();
 }
 
 void od_abandon_watch(void *watch)

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 
+#include "shim/checker.h"
 #include "shim/glibc.h"
 #include "shim/rwlock_watched.h"
 #include "shim/thread.h"
@@ -14,12 +15,16 @@ int od_shim_rwlock_init(pthread_rwlock_t *rwlock, const pthread_rwlockattr_t *at
     int error = OD_GLIBC(rwlock_init)(rwlock, attributes);
     if (od_unlikely(od_is_collecting()) && !error)
         od_rwlock_note_creation(rwlock, caller);
+    if (od_unlikely(od_checker) && !error)
+        od_checker->rwlock_made(rwlock, caller);
     return error;
 }
 
 /* As in glibc, it succeeds on a lock that is held, and the lock goes on working. */
 int od_shim_rwlock_destroy(pthread_rwlock_t *rwlock)
 {
+    if (od_unlikely(od_checker))
+        od_checker->rwlock_ends(rwlock);
     if (!od_rwlock_is_core(rwlock))
         return OD_FORWARD(rwlock_destroy)(rwlock);
     atomic_store_explicit(&od_as_rwlock(rwlock)->tag, 0, memory_order_relaxed);
@@ -115,11 +120,9 @@ int od_rwlock_release(pthread_rwlock_t *rwlock)
                                      : OD_FORWARD(rwlock_unlock)(rwlock);
 }
 
-int od_shim_rwlock_lock(pthread_rwlock_t *rwlock, bool writes, clockid_t clock,
-                        const struct timespec *time, void *caller)
+int od_shim_rwlock_lock_unchecked(pthread_rwlock_t *rwlock, bool writes, clockid_t clock,
+                                  const struct timespec *time)
 {
-    if (od_unlikely(od_observer()))
-        return od_rwlock_lock_watched(rwlock, writes, clock, time, caller);
     if (od_rwlock_is_core(rwlock))
         return lock_on_core(od_as_rwlock(rwlock), writes, clock, time);
     if (od_unlikely(od_interest()))
@@ -127,14 +130,27 @@ int od_shim_rwlock_lock(pthread_rwlock_t *rwlock, bool writes, clockid_t clock,
     return lock_in_glibc(rwlock, writes, clock, time);
 }
 
+int od_shim_rwlock_lock(pthread_rwlock_t *rwlock, bool writes, clockid_t clock,
+                        const struct timespec *time, void *caller)
+{
+    if (od_unlikely(od_checker))
+        return od_checker->rwlock_lock(rwlock, writes, clock, time, caller);
+    return od_unlikely(od_observer()) ? od_rwlock_lock_watched(rwlock, writes, clock, time, caller)
+                                      : od_shim_rwlock_lock_unchecked(rwlock, writes, clock, time);
+}
+
 int od_shim_rwlock_trylock(pthread_rwlock_t *rwlock, bool writes, void *caller)
 {
+    if (od_unlikely(od_checker))
+        return od_checker->rwlock_trylock(rwlock, writes, caller);
     return od_unlikely(od_is_collecting()) ? od_rwlock_trylock_watched(rwlock, writes, caller)
                                            : od_rwlock_try(rwlock, writes);
 }
 
 int od_shim_rwlock_unlock_any(pthread_rwlock_t *rwlock, void *caller)
 {
+    if (od_unlikely(od_checker))
+        return od_checker->rwlock_unlock(rwlock, caller);
     return od_unlikely(od_is_collecting()) ? od_rwlock_unlock_watched(rwlock, caller)
                                            : od_rwlock_release(rwlock);
 }

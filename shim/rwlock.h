@@ -39,6 +39,10 @@ int od_shim_rwlock_lock(pthread_rwlock_t *rwlock, bool writes, clockid_t clock,
 int od_shim_rwlock_trylock(pthread_rwlock_t *rwlock, bool writes, void *caller);
 int od_shim_rwlock_unlock_any(pthread_rwlock_t *rwlock, void *caller);
 
+/* Past any checker, as are the steps below. */
+int od_shim_rwlock_lock_unchecked(pthread_rwlock_t *rwlock, bool writes, clockid_t clock,
+                                  const struct timespec *time);
+
 /* The steps of those, for rwlock_watched.c. A wait follows an EBUSY from od_rwlock_at_once. */
 int od_rwlock_try(pthread_rwlock_t *rwlock, bool writes);
 int od_rwlock_at_once(pthread_rwlock_t *rwlock, bool writes);

@@ -9,5 +9,6 @@ if build_command
   subdir('command')
   subdir('recorder')
   subdir('report')
+  subdir('check')
 endif
 subdir('install')

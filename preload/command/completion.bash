@@ -20,7 +20,7 @@ _ondeck_value() {
   compare:--sweep) words='queue spin fairness' ;;
   report:--format | report:-f) words='text json folded pprof html' ;;
   report:--stacks) words='waiters holders condvars futexes' ;;
-  *:--output | *:-o | *:--against | *:--debug-dir | compare:--input | compare:-i)
+  *:--output | *:-o | *:--against | *:--debug-dir | *:--suppress | compare:--input | compare:-i)
     _ondeck_offer_files "$3"
     return
     ;;

@@ -12,15 +12,11 @@ extern const struct subcommand stat_subcommand;
 extern const struct subcommand record_subcommand;
 extern const struct subcommand report_subcommand;
 extern const struct subcommand top_subcommand;
+extern const struct subcommand check_subcommand;
 
 static const struct subcommand *const subcommands[] = {
-    &run_subcommand,
-    &compare_subcommand,
-    &stat_subcommand,
-    &record_subcommand,
-    &report_subcommand,
-    &top_subcommand,
-    NULL,
+    &run_subcommand,    &compare_subcommand, &stat_subcommand,  &record_subcommand,
+    &report_subcommand, &top_subcommand,     &check_subcommand, NULL,
 };
 
 static const struct subcommand *find_subcommand(const char *name)

@@ -14,6 +14,7 @@ subdir('futex')
 subdir('profile')
 subdir('report')
 subdir('top')
+subdir('check')
 
 # The installed command finds its library by a relative path, so that the prefix can move.
 bin_parts = (get_option('prefix') / get_option('bindir')).split('/')

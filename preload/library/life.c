@@ -6,6 +6,7 @@
 
 #include "core/platform/syscall.h"
 #include "core/thread/counters.h"
+#include "preload/checker/checker.h"
 #include "preload/library/environment.h"
 #include "preload/library/message.h"
 #include "preload/library/takeover.h"
@@ -50,6 +51,21 @@ static void start_recorder(void)
         od_recorder_start(&plan);
 }
 
+static void start_checker(void)
+{
+    if (options.record[0] || options.collect[0] || options.standby)
+        od_say("not recording, as ONDECK_CHECK is set: a process has one recording");
+    od_recorder_start(
+        &(struct od_recorder_plan){.path = options.check, .checks = true, .warn = od_say});
+    od_checker_start(od_say);
+}
+
+static void forked(void)
+{
+    od_recorder_forked();
+    od_checker_forked();
+}
+
 __attribute__((constructor)) static void start(void)
 {
     enum od_takeover takeover = od_take_over();
@@ -62,7 +78,7 @@ __attribute__((constructor)) static void start(void)
     options.core.one_processor = has_one_processor();
     od_config = options.core;
     settle_families();
-    od_shim_watch_forks(od_recorder_forked);
+    od_shim_watch_forks(forked);
 
     if (options.stats) {
         od_take_interest(OD_COUNTING, true);
@@ -76,7 +92,10 @@ __attribute__((constructor)) static void start(void)
     if (options.verbose && takeover == OD_TAKEOVER_REFUSED)
         od_say("libc's symbols cannot be changed, so RTLD_DEEPBIND, RTLD_NEXT and libc's handle "
                "lead to glibc's locks");
-    start_recorder();
+    if (options.check[0])
+        start_checker();
+    else
+        start_recorder();
     errno = saved_errno;
 }
 

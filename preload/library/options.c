@@ -164,6 +164,8 @@ const struct od_option od_option_table[] = {
      "Record only the counters at this path", false, FIELD(collect), parse_path},
     {"ONDECK_WINDOW", NULL, "a time since boot with a unit, or two with a comma between them", "",
      "Record only from the first time, and until the second", false, FIELD(window), parse_window},
+    {"ONDECK_CHECK", NULL, "a path shorter than 4096 bytes", "",
+     "Check the order of locks, and keep the result at this path", false, FIELD(check), parse_path},
 };
 
 const size_t od_option_count = sizeof od_option_table / sizeof *od_option_table;
@@ -178,6 +180,7 @@ void od_options_default(struct od_options *options)
     options->stats = false;
     options->record[0] = '\0';
     options->collect[0] = '\0';
+    options->check[0] = '\0';
 }
 
 bool od_option_set(struct od_options *options, const struct od_option *option, const char *value)

@@ -23,6 +23,7 @@ struct od_options {
     bool stats;
     char record[PATH_MAX];  /* Empty when off. */
     char collect[PATH_MAX]; /* Empty when off. */
+    char check[PATH_MAX];   /* Empty when off. */
 };
 
 struct od_option {

@@ -194,6 +194,8 @@ static void write_header(uint32_t flags, size_t size)
         table->capacity = flags & OD_REC_PROFILE ? od_layout[id].capacity : 0;
         table->count = table->capacity ? 1 : 0;
     }
+    if (flags & OD_REC_CHECK)
+        header->check.version = OD_REC_CHECK_VERSION;
     od_identify(header);
     atomic_thread_fence(memory_order_release);
     memcpy(header->magic, OD_REC_MAGIC, sizeof header->magic);

@@ -17,6 +17,7 @@
 #include <stdint.h>
 
 #include "core/thread/counter_table.h"
+#include "preload/recorder/check_format.h"
 #include "preload/recorder/failure_format.h"
 #include "shim/objects.h"
 
@@ -37,7 +38,12 @@ enum od_rec_table_id {
     OD_REC_CHARGES, /* struct od_rec_charge */
     OD_REC_WAITS,   /* struct od_rec_wait */
     OD_REC_THREADS, /* struct od_rec_thread; not in version 1 */
-    OD_REC_TABLE_COUNT
+    OD_REC_TABLE_COUNT,
+
+    /* In a check. */
+    OD_REC_STEPS = OD_REC_LOCKS,    /* struct od_rec_step */
+    OD_REC_CLAIMS = OD_REC_CHARGES, /* union od_rec_claim */
+    OD_REC_SPARE = OD_REC_WAITS     /* struct od_rec_step */
 };
 
 struct od_rec_table {
@@ -53,7 +59,8 @@ enum od_rec_flag {
     OD_REC_PROFILE = 1,     /* The tables are in use, and not only the counters. */
     OD_REC_CALLER_ONLY = 2, /* libunwind was missing: stacks have one frame. */
     OD_REC_FORKED = 4,      /* Begun by fork, not by exec. */
-    OD_REC_STANDBY = 8      /* It records only in the windows that it is asked for. */
+    OD_REC_STANDBY = 8,     /* It records only in the windows that it is asked for. */
+    OD_REC_CHECK = 16       /* It is of the order of locks: see check_format.h. */
 };
 
 /* The span that the figures are of. It is asked for by setting the times and then the request. */
@@ -85,7 +92,10 @@ struct od_rec_header {
     /* Waits that are in no lock's totals, as there was no room for the lock. */
     _Atomic uint64_t dropped_waits;
     _Atomic uint64_t dropped_wait_ns;
-    struct od_rec_window window;
+    union {
+        struct od_rec_window window;
+        struct od_rec_check check;
+    };
     uint64_t reserved;
     struct od_rec_table table[OD_REC_TABLE_COUNT];
     /* The arguments, joined by spaces and cut to fit. Terminated. In version 1 it begins in the

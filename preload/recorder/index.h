@@ -18,7 +18,8 @@ enum od_index_sort {
     OD_INDEX_CLASS,
     OD_INDEX_READS,
     OD_INDEX_THREAD,
-    OD_INDEX_CHARGE
+    OD_INDEX_CHARGE,
+    OD_INDEX_WARNING
 };
 
 static inline uint64_t od_mix(uint64_t hash, uint64_t value)

@@ -78,7 +78,7 @@ static void begin_recording(const char *who)
 {
     enum od_rec_cause cause = od_file_create(flags);
     recording = cause == OD_REC_NO_FAILURE;
-    od_park_report_pulse(recording ? od_waiter_pulse : NULL);
+    od_park_report_pulse(recording && !plan.checks ? od_waiter_pulse : NULL);
     if (recording && (flags & OD_REC_PROFILE))
         od_modules_begin();
     if (recording)
@@ -102,19 +102,28 @@ void od_recorder_start(const struct od_recorder_plan *wanted)
         return;
     }
     if (plan.path && plan.path[0] != '/')
-        pass_on_directory(plan.counters_only ? "ONDECK_COLLECT=" : "ONDECK_RECORD=");
+        pass_on_directory(plan.checks          ? "ONDECK_CHECK="
+                          : plan.counters_only ? "ONDECK_COLLECT="
+                                               : "ONDECK_RECORD=");
     od_calibration_begin();
     const char *no_stacks = plan.counters_only ? NULL : od_stacks_start();
     flags = (plan.counters_only ? 0U : OD_REC_PROFILE) | (no_stacks ? OD_REC_CALLER_ONLY : 0U) |
-            (plan.path ? 0U : OD_REC_STANDBY);
+            (plan.path ? 0U : OD_REC_STANDBY) | (plan.checks ? OD_REC_CHECK : 0U);
+    if (plan.checks)
+        od_layout_for_check();
     started = true;
     begin_recording("");
     od_calibration_end();
     od_install_observer(&observer);
-    if (recording)
+    if (recording && !plan.checks)
         od_window_begin(flags, plan.from_ns, plan.until_ns);
     if (recording && no_stacks)
         plan.warn("stacks will show the caller only: %s", no_stacks);
+}
+
+bool od_recorder_has_file(void)
+{
+    return recording;
 }
 
 /* A child of a process that could not record tries again, so that it is at least named. */
@@ -137,7 +146,7 @@ void od_recorder_forked(void)
     recording = false;
     if (!directory || !plan.until_ns || od_now() < plan.until_ns)
         begin_recording("a forked process ");
-    if (recording)
+    if (recording && !plan.checks)
         od_window_begin(flags, plan.from_ns, plan.until_ns);
     errno = saved_errno;
 }

@@ -13,7 +13,7 @@
             sizeof MEMBER(name) / sizeof MEMBER(name)[0]                                           \
     }
 
-const struct od_layout od_layout[OD_REC_TABLE_COUNT] = {
+struct od_layout od_layout[OD_REC_TABLE_COUNT] = {
     [OD_REC_MODULES] = TABLE(modules), [OD_REC_LOCKS] = TABLE(locks),
     [OD_REC_STACKS] = TABLE(stacks),   [OD_REC_FRAMES] = TABLE(frames),
     [OD_REC_CHARGES] = TABLE(charges), [OD_REC_WAITS] = TABLE(waits),
@@ -38,6 +38,15 @@ static struct mapping retired[1 + OD_REC_TABLE_COUNT * LEVELS];
 static size_t table_size(enum od_rec_table_id table)
 {
     return (size_t)od_layout[table].capacity * od_layout[table].entry_size;
+}
+
+void od_layout_for_check(void)
+{
+    od_layout[OD_REC_STEPS].entry_size = sizeof(struct od_rec_step);
+    od_layout[OD_REC_STEPS].capacity = OD_MAX_STEPS;
+    od_layout[OD_REC_SPARE].entry_size = sizeof(struct od_rec_step);
+    od_layout[OD_REC_SPARE].capacity = OD_MAX_SPARE_STEPS;
+    _Static_assert(sizeof(union od_rec_claim) == sizeof(struct od_rec_charge), "it stays as it is");
 }
 
 static size_t view_size(enum od_rec_table_id table, int level)

@@ -34,14 +34,22 @@ struct od_file {
     struct od_rec_thread threads[OD_MAX_THREADS];
 };
 
+enum {
+    OD_MAX_STEPS = OD_MAX_LOCKS * sizeof(struct od_rec_lock) / sizeof(struct od_rec_step),
+    OD_MAX_SPARE_STEPS = OD_MAX_WAITS * sizeof(struct od_rec_wait) / sizeof(struct od_rec_step)
+};
+
 struct od_layout {
     size_t offset;
     uint32_t entry_size;
     uint32_t capacity;
 };
 
-extern OD_HIDDEN const struct od_layout od_layout[OD_REC_TABLE_COUNT];
+extern OD_HIDDEN struct od_layout od_layout[OD_REC_TABLE_COUNT];
 extern OD_HIDDEN struct od_rec_header *od_header;
+
+/* Makes the layout a check's. It comes before any file. */
+void od_layout_for_check(void);
 
 /* Takes over a mapping of the whole file, or of its header alone. */
 void od_views_adopt(void *mapping, size_t size);

@@ -30,7 +30,7 @@ offers() {
 
 test_help_and_version() {
   local name
-  [[ $(subcommands | xargs) == 'run compare stat record report top' ]] || fail "$(subcommands)"
+  [[ $(subcommands | xargs) == 'run compare stat record report top check' ]] || fail "$(subcommands)"
   for name in '' $(subcommands); do
     expect 0 ondeck ${name:+"$name"} --help
     has out 'Examples:'

@@ -136,7 +136,7 @@ static void read_flags(struct arguments *arguments, struct comparison *compariso
 
 static void clean_environment(struct comparison *comparison)
 {
-    static const char *const slow[] = {"ONDECK_RECORD", "ONDECK_COLLECT"};
+    static const char *const slow[] = {"ONDECK_RECORD", "ONDECK_COLLECT", "ONDECK_CHECK"};
     for (size_t i = 0; i < sizeof slow / sizeof *slow; i++) {
         const char *value = getenv(slow[i]);
         if (value && *value)

@@ -18,8 +18,7 @@ char *collection_start(void)
     char *absolute = realpath(parent, NULL); /* The program may change its directory. */
     char *folder = absolute ? text_format("%s/ondeck-counters-XXXXXX", absolute) : NULL;
     if (!folder || !mkdtemp(folder)) {
-        print_error("cannot make a folder for the counters in '%s' (TMPDIR): %s", parent,
-                    strerror(errno));
+        print_error("cannot make a temporary folder in '%s' (TMPDIR): %s", parent, strerror(errno));
         free(folder);
         folder = NULL;
     }

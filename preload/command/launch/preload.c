@@ -176,6 +176,7 @@ void set_recording(const char *variable, const char *folder)
     unsetenv("ONDECK_WINDOW");
     unsetenv("ONDECK_RECORD");
     unsetenv("ONDECK_COLLECT");
+    unsetenv("ONDECK_CHECK");
     /* The library would trim a space from the end of the name. */
     char *value =
         text_format("%s%s", folder, isspace((unsigned char)strchr(folder, 0)[-1]) ? "/" : "");

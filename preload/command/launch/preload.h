@@ -22,7 +22,8 @@ void set_preload(const char *library);
 /* Adds OnDeck to this process's LD_PRELOAD. False after printing why. */
 bool preload_ondeck(void);
 
-/* Sets ONDECK_RECORD or ONDECK_COLLECT, and unsets the other: a process has only one recording. */
+/* Sets ONDECK_RECORD, ONDECK_COLLECT or ONDECK_CHECK, and unsets the rest: a process has only one
+ * recording. */
 void set_recording(const char *variable, const char *folder);
 
 #endif

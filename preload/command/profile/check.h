@@ -9,6 +9,9 @@ size_t table_entry_size(enum od_rec_table_id id, uint32_t version);
 /* Version 1 has no table of threads, and its command begins in that one's place. */
 static inline bool header_has_table(const struct od_rec_header *header, enum od_rec_table_id id)
 {
+    if ((header->flags & OD_REC_CHECK) &&
+        (id == OD_REC_STEPS || id == OD_REC_CLAIMS || id == OD_REC_SPARE))
+        return false; /* steps.c reads what is there. */
     return header->version > 1 || id < OD_REC_THREADS;
 }
 

@@ -1,6 +1,6 @@
 # Reading alone needs no library beyond those of cli/.
 recording_sources = files('check.c', 'failures.c', 'liveness.c', 'present.c', 'recording.c',
-                          'recording_set.c')
+                          'recording_set.c', 'steps.c')
 profile_sources = recording_sources + files('blame.c', 'debug_info.c', 'demangle.c', 'image.c',
                                             'lock.c', 'naming.c', 'pool.c', 'profile.c',
                                             'ranges.c', 'symbolizer.c', 'threads.c')

@@ -13,6 +13,7 @@
 #include "preload/command/profile/check.h"
 #include "preload/command/profile/liveness.h"
 #include "preload/command/profile/present.h"
+#include "preload/command/profile/steps.h"
 
 const char *const recording_table_names[OD_REC_TABLE_COUNT] = {
     [OD_REC_MODULES] = "modules", [OD_REC_LOCKS] = "locks",     [OD_REC_STACKS] = "stacks",
@@ -27,7 +28,7 @@ const enum od_rec_table_id recording_table_order[OD_REC_TABLE_COUNT] = {
 
 /* Each function that returns a string returns the cause of its failure, or NULL. */
 
-static char *read_exactly(int file, void *buffer, size_t size, uint64_t offset)
+char *read_exactly(int file, void *buffer, size_t size, uint64_t offset)
 {
     for (size_t done = 0; done < size;) {
         ssize_t got = pread(file, (char *)buffer + done, size - done, (off_t)(offset + done));
@@ -81,7 +82,7 @@ static void *read_table(int file, const struct od_rec_header *header, enum od_re
 
 static char *read_tables(int file, const struct od_rec_header *header, struct recording *recording)
 {
-    char *cause = NULL;
+    char *cause = header->flags & OD_REC_CHECK ? steps_read(file, header, &recording->steps) : NULL;
     void *tables[OD_REC_TABLE_COUNT];
     for (size_t i = 0; i < OD_REC_TABLE_COUNT; i++) {
         enum od_rec_table_id id = recording_table_order[i];
@@ -94,7 +95,7 @@ static char *read_tables(int file, const struct od_rec_header *header, struct re
     recording->charges = tables[OD_REC_CHARGES];
     recording->waits = tables[OD_REC_WAITS];
     recording->threads = tables[OD_REC_THREADS];
-    if (!cause && !(cause = check_tables(recording, header)))
+    if (!cause && !(cause = check_tables(recording, header)) && !(cause = steps_check(recording)))
         settle_present(recording);
     return cause;
 }
@@ -135,7 +136,7 @@ static void take_header(struct recording *recording, const struct od_rec_header 
                          still_recording(recording->path, header->pid, header->start_ticks);
     if (recording->running)
         recording->end_ns = now_ns;
-    if (header->version > 1)
+    if (header->version > 1 && !(header->flags & OD_REC_CHECK))
         keep_to_window(recording, &header->window);
 }
 
@@ -196,6 +197,8 @@ void recording_free(struct recording *recording)
     free(recording->waits);
     free(recording->threads);
     free(recording->holdings);
+    free(recording->steps.items);
+    free(recording->steps.claims.items);
     *recording = (struct recording){0};
 }
 

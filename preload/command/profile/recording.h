@@ -21,6 +21,25 @@ struct holding {
     uint32_t stack; /* Or zero. */
 };
 
+/* The tables that only a check has. A claim that is_waiting is followed by all that it names. */
+struct claims {
+    union od_rec_claim *items;
+    uint32_t count;
+};
+
+struct steps {
+    struct od_rec_step *items;
+    uint32_t count;
+    struct claims claims;
+    uint64_t forgotten, unfollowed, unsaid; /* As in the header. */
+    uint64_t unlogged, unclaimed;           /* Dropped from the two tables. */
+};
+
+static inline bool is_waiting(const union od_rec_claim *claim)
+{
+    return claim->waiter.tid && claim->waiter.sequence % 2;
+}
+
 /*
  * A private copy of one file, checked. Every id in it is zero or below its table's count, and entry
  * 0 of each table exists and is zero, as is every entry that was not yet published. So any id in
@@ -55,6 +74,7 @@ struct recording {
     struct od_rec_thread *threads;
     struct holding *holdings; /* By address and grip. */
     size_t holding_count;
+    struct steps steps; /* A check has these, and no locks, charges or waits. */
 };
 
 enum recording_status {
@@ -67,6 +87,9 @@ enum recording_status {
 enum recording_status recording_load(struct recording *recording, const char *path, char **cause);
 
 void recording_free(struct recording *recording);
+
+/* The cause of its failure, to be freed, or NULL. */
+char *read_exactly(int file, void *buffer, size_t size, uint64_t offset);
 
 /* A frame, as od_rec_frame makes them, for an address in the process. */
 uint64_t recording_frame_at(const struct recording *recording, uint64_t address);

@@ -27,6 +27,12 @@ void write_folded(FILE *stream, const struct profile *profile, const struct view
 void write_pprof(FILE *stream, const struct profile *profile, const struct view *view);
 void write_html(FILE *stream, const struct profile *profile, const struct view *view);
 
+/* Gives an object the keys "stack" and "frames". */
+void json_add_stack(json_t *object, struct stack stack);
+
+json_t *processes_json(const struct recording_set *set);
+json_t *unrecorded_json(const struct recording_set *set);
+
 /* A list of stacks, each with its count under this key. */
 json_t *blames_json(const struct blames *blames, const char *count_key);
 

@@ -29,24 +29,30 @@ static json_t *frame_json(const struct frame *frame)
     return object;
 }
 
+void json_add_stack(json_t *object, struct stack stack)
+{
+    json_t *names = json_array(), *frames = json_array();
+    for (size_t i = 0; i < stack.depth; i++) {
+        json_array_append_new(names, json_text(stack.frames[i]->function));
+        json_array_append_new(frames, frame_json(stack.frames[i]));
+    }
+    if (!stack.depth)
+        json_array_append_new(names, json_string(UNKNOWN_STACK));
+    json_object_set_new(object, "stack", names);
+    json_object_set_new(object, "frames", frames);
+}
+
 json_t *blames_json(const struct blames *blames, const char *count_key)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < blames->count; i++) {
         const struct blame *blame = &blames->items[i];
-        json_t *stack = json_array(), *frames = json_array();
-        for (size_t j = 0; j < blame->stack.depth; j++) {
-            json_array_append_new(stack, json_text(blame->stack.frames[j]->function));
-            json_array_append_new(frames, frame_json(blame->stack.frames[j]));
-        }
-        if (!blame->stack.depth)
-            json_array_append_new(stack, json_string(UNKNOWN_STACK));
-        json_t *entry =
-            json_pack("{so so so so}", "stack", stack, "wait_ns", json_count(blame->wait_ns),
-                      count_key, json_count(blame->count), "frames", frames);
+        json_t *object = json_pack("{so so}", "wait_ns", json_count(blame->wait_ns), count_key,
+                                   json_count(blame->count));
+        json_add_stack(object, blame->stack);
         if (blame->mode)
-            json_object_set_new(entry, "mode", json_string(mode_name(blame->mode)));
-        json_array_append_new(list, entry);
+            json_object_set_new(object, "mode", json_string(mode_name(blame->mode)));
+        json_array_append_new(list, object);
     }
     return list;
 }
@@ -148,7 +154,7 @@ static json_t *ranking_json(struct ranking ranking)
     return list;
 }
 
-static json_t *processes_json(const struct recording_set *set)
+json_t *processes_json(const struct recording_set *set)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < set->file_count; i++) {
@@ -163,7 +169,7 @@ static json_t *processes_json(const struct recording_set *set)
     return list;
 }
 
-static json_t *unrecorded_json(const struct recording_set *set)
+json_t *unrecorded_json(const struct recording_set *set)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < set->failure_count; i++) {

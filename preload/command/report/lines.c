@@ -5,6 +5,11 @@
 
 #include "preload/command/cli/text.h"
 #include "preload/command/profile/demangle.h"
+#include "preload/command/profile/naming.h"
+
+enum {
+    PLACE_WIDTH = 36
+};
 
 void print_line(FILE *stream, int indent, enum style look, char *text)
 {
@@ -39,4 +44,16 @@ void print_name(FILE *stream, const char *name, size_t columns)
     fputs(text, stream);
     free(brief);
     free(escaped);
+}
+
+void print_frame_line(FILE *stream, const struct frame *frame, size_t column)
+{
+    char *whole = frame_place(frame);
+    char *place = text_fit(whole, PLACE_WIDTH);
+    print_name(stream, frame->function, WIDTH - column - 2 - text_width(place));
+    if (*place)
+        fprintf(stream, "  %s%s%s", style(stream, STYLE_DIM), place, style(stream, STYLE_PLAIN));
+    fputc('\n', stream);
+    free(place);
+    free(whole);
 }

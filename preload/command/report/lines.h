@@ -18,6 +18,11 @@ void print_aside(FILE *stream, const char *text);
  * are: the end tells the most. */
 void print_name(FILE *stream, const char *name, size_t columns);
 
+struct frame;
+
+/* Its function and place, from this column to the end of the line. */
+void print_frame_line(FILE *stream, const struct frame *frame, size_t column);
+
 /* What is left of a line for a name. Only absurd figures overrun their columns. */
 static inline size_t columns_after(int used)
 {

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "preload/command/check/findings.h"
 #include "preload/command/cli/arguments.h"
 #include "preload/command/cli/message.h"
 #include "preload/command/cli/output.h"
@@ -28,7 +29,10 @@ enum {
     FLAG_DEPTH,
     FLAG_STACKS,
     FLAG_DEBUG_DIR,
-    FLAG_DEBUGINFOD
+    FLAG_DEBUGINFOD,
+    FLAG_ALL,
+    FLAG_RANKS,
+    FLAG_SUPPRESS
 };
 
 static const struct flag flags[] = {
@@ -53,6 +57,9 @@ static const struct flag flags[] = {
                         "Look in DIR first for binaries and debug files, by name or build ID"},
     [FLAG_DEBUGINFOD] = {"debuginfod", 0, NULL,
                          "Fetch missing debug files from the servers in $" DEBUGINFOD_VARIABLE},
+    [FLAG_ALL] = {"all", 0, NULL, "Of a check, also list the cycles that are excused"},
+    [FLAG_RANKS] = {"ranks", 0, NULL, "Of a check, also print the order that was learnt"},
+    [FLAG_SUPPRESS] = {"suppress", 0, "FILE", "Of a check, leave out what matches a line of FILE"},
     {0}};
 
 enum format {
@@ -76,6 +83,9 @@ struct request {
     enum format format;
     struct profile_options options;
     struct view view;
+    struct check_options check;
+    /* The last flag that only a profile has, and the last that only a check has; or NULL. */
+    const char *profile_flag, *check_flag;
 };
 
 static unsigned flag_choice(const struct arguments *arguments, const char *const *names,
@@ -152,13 +162,26 @@ static void settle_defaults(const struct arguments *arguments, struct request *r
     request->options.brief_names = !for_people && !request->options.group;
 }
 
+static void read_check_flag(const struct arguments *arguments, struct request *request, int flag)
+{
+    request->check_flag = flags[flag].name;
+    request->check.all |= flag == FLAG_ALL;
+    request->check.ranks |= flag == FLAG_RANKS;
+    if (flag == FLAG_SUPPRESS && !suppressions_read(&request->check.suppressions, arguments->value))
+        exit(EXIT_USAGE);
+}
+
 static struct request read_request(struct arguments *arguments)
 {
     struct request request = {
         .paths = {DEFAULT_PATH}, .path_count = 1, .format = FORMAT_UNCHOSEN, .view.depth = 5};
     int grouping = FLAGS_END;
     for (int flag; (flag = next_flag(arguments)) != FLAGS_END;) {
-        if (flag == FLAG_FORMAT)
+        if (flag >= FLAG_GROUP && flag <= FLAG_STACKS && flag != FLAG_DEPTH)
+            request.profile_flag = flags[flag].name;
+        if (flag >= FLAG_ALL)
+            read_check_flag(arguments, &request, flag);
+        else if (flag == FLAG_FORMAT)
             request.format = flag_choice(arguments, format_names,
                                          "the format text, json, folded, pprof or html");
         else if (flag == FLAG_OUTPUT)
@@ -251,6 +274,40 @@ static bool write_report(const struct request *request, const struct profile *pr
     return output_close(&output);
 }
 
+static struct symbolizer *symbolizer_for(const struct request *request)
+{
+    struct symbolizer *symbolizer = symbolizer_new(request->debug_directory);
+    if (request->servers)
+        symbolizer_use_servers(symbolizer, request->servers);
+    return symbolizer;
+}
+
+static bool suits(const struct request *request, const char *path, const struct recording_set *set)
+{
+    if (!is_check(set) && request->check_flag)
+        print_error("--%s is for a check, and '%s' is a profile", request->check_flag, path);
+    else if (is_check(set) && request->profile_flag)
+        print_error("--%s is for a profile, and '%s' is a check", request->profile_flag, path);
+    else if (is_check(set) && request->format > FORMAT_JSON)
+        print_error("'%s' is a check, which is reported as text or json", path);
+    else
+        return !overwrites_suppressions(request->output, &request->check.suppressions);
+    return false;
+}
+
+static bool report_on_check(struct request *request, const struct recording_set *set)
+{
+    struct output output;
+    if (!output_open(&output, request->output, stdout))
+        return false;
+    request->check.json = request->format == FORMAT_JSON;
+    request->check.depth = request->view.depth;
+    struct symbolizer *symbolizer = symbolizer_for(request);
+    report_check(output.stream, set, symbolizer, &request->check);
+    symbolizer_free(symbolizer);
+    return output_close(&output);
+}
+
 static bool report_on(const struct request *request, const struct recording_set *sets)
 {
     struct symbolizer *symbolizers[SIDES];
@@ -259,11 +316,7 @@ static bool report_on(const struct request *request, const struct recording_set 
     if (request->path_count == SIDES)
         options.filter = NULL; /* A class may have another name on the other side. */
     for (size_t i = 0; i < request->path_count; i++) {
-        symbolizers[i] = symbolizer_new(request->debug_directory);
-        if (request->servers)
-            symbolizer_use_servers(symbolizers[i], request->servers);
-    }
-    for (size_t i = 0; i < request->path_count; i++) {
+        symbolizers[i] = symbolizer_for(request);
         options.folder = request->path_count == SIDES ? NULL : request->paths[i];
         profile_build(&profiles[i], &sets[i], symbolizers[i], &options);
     }
@@ -297,9 +350,11 @@ static int report(struct arguments *arguments)
         if (in_the_way)
             print_error("cannot write '%s': it is part of the recording", request.output);
         whole &= read;
-        ready &= sets[i].file_count && !in_the_way;
+        ready &= sets[i].file_count && !in_the_way && suits(&request, request.paths[i], &sets[i]);
     }
-    bool written = ready && report_on(&request, sets);
+    bool written =
+        ready && (is_check(sets) ? report_on_check(&request, sets) : report_on(&request, sets));
+    suppressions_free(&request.check.suppressions);
     for (size_t i = 0; i < request.path_count; i++)
         recording_set_free(&sets[i]);
     return whole && written ? EXIT_SUCCESS : EXIT_FAILURE;
@@ -311,7 +366,8 @@ const struct subcommand report_subcommand = {
     .operands = "[PATH | --diff BEFORE AFTER]",
     .description = "Reads the recording at PATH (default " DEFAULT_PATH "), a directory or one of "
                    "its files, and shows the worst locks first. The program may still be running, "
-                   "or may have been killed.\n"
+                   "or may have been killed. For a recording made with ONDECK_CHECK, it shows what "
+                   "'ondeck check' does.\n"
                    "If a file cannot be read, the others are reported and the exit status is 1.",
     .flags = flags,
     .examples =

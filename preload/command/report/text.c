@@ -14,7 +14,6 @@
 enum {
     NAME_COLUMN = 52,
     FRAME_COLUMN = 23,
-    PLACE_WIDTH = 36,
     TABLE_ROWS = 15,
     IDLE_ROWS = 5,
     DETAILED_LOCKS = 3,
@@ -97,20 +96,6 @@ static void print_histogram(FILE *stream, const struct lock *lock)
     }
 }
 
-/* The label may be NULL. */
-static void print_frame(FILE *stream, const struct frame *frame, const char *label)
-{
-    size_t used = FRAME_COLUMN + (label ? (size_t)fprintf(stream, "%s ", label) : 0);
-    char *whole = frame_place(frame);
-    char *place = text_fit(whole, PLACE_WIDTH);
-    print_name(stream, frame->function, WIDTH - used - 2 - text_width(place));
-    if (*place)
-        fprintf(stream, "  %s%s%s", style(stream, STYLE_DIM), place, style(stream, STYLE_PLAIN));
-    fputc('\n', stream);
-    free(place);
-    free(whole);
-}
-
 static void print_blames(FILE *stream, const char *title, const struct lock *lock,
                          const struct blames *whole, const struct view *view)
 {
@@ -128,7 +113,9 @@ static void print_blames(FILE *stream, const char *title, const struct lock *loc
                 blame->stack.depth ? "" : UNKNOWN_STACK "\n");
         for (size_t j = 0; j < blame->stack.depth; j++) {
             fprintf(stream, "%*s", j ? FRAME_COLUMN : 0, "");
-            print_frame(stream, blame->stack.frames[j], j ? NULL : mode_label(blame->mode));
+            const char *label = j ? NULL : mode_label(blame->mode);
+            print_frame_line(stream, blame->stack.frames[j],
+                             FRAME_COLUMN + (label ? (size_t)fprintf(stream, "%s ", label) : 0));
         }
     }
     if (blames.count > STACKS_LISTED)

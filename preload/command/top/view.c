@@ -131,7 +131,10 @@ static void write_summary(const struct view *view, struct page *page)
                  counter_rate(view, OD_RWLOCK_READ_WAITS).text,
                  counter_rate(view, OD_RWLOCK_WRITE_WAITS).text,
                  counter_rate(view, OD_SEM_WAITS).text);
-    if (!(now->flags & OD_REC_PROFILE))
+    if (now->flags & OD_REC_CHECK)
+        page_add(page, TONE_PLAIN,
+                 "It is being checked, not profiled, so it has no figures. Use 'ondeck report'.");
+    else if (!(now->flags & OD_REC_PROFILE))
         page_add(page, TONE_PLAIN, "It collects only counters. To see locks, use 'ondeck record'.");
     for (int table = 0; table < OD_REC_TABLE_COUNT; table++)
         if (now->dropped[table])
@@ -293,7 +296,7 @@ static void write_threads(const struct view *view, struct page *page, enum list 
 void view_write(const struct view *view, struct page *page)
 {
     write_summary(view, page);
-    if (!(view->now.recording.flags & OD_REC_PROFILE))
+    if ((view->now.recording.flags & (OD_REC_PROFILE | OD_REC_CHECK)) != OD_REC_PROFILE)
         return;
     write_deadlocks(view, page);
     for (enum list list = 0; list < LISTS; list++)

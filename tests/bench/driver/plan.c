@@ -132,6 +132,9 @@ static void add_contenders(struct plan *plan, const struct lineup *lineup)
     }
     add(plan, "recording", RECORDER, own_library(plan).s, "BENCH_RECORD=1");
     add(plan, "standby", RECORDER, own_library(plan).s, "BENCH_STANDBY=1");
+    add(plan, "checking", RECORDER, own_library(plan).s, "BENCH_CHECK=1");
+    if (plan->action != QUICK)
+        add(plan, "helgrind", YARDSTICK, NULL, "BENCH_HELGRIND=1");
 }
 
 static void note_extra(struct lineup *lineup, const char *library, const char *settings)
@@ -255,5 +258,5 @@ bool plan_includes(const struct plan *plan, const struct row *row)
 
 bool has_targets(const struct contender *contender)
 {
-    return contender->role != RIVAL && contender->role != PREVIOUS;
+    return contender->role != RIVAL && contender->role != PREVIOUS && contender->role != YARDSTICK;
 }

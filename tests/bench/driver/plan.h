@@ -9,7 +9,8 @@ enum role {
     STANDARD, /* Runs every row. */
     RIVAL,    /* Has only the calls that the patterns make. */
     PREVIOUS, /* An earlier release: runs every row, and has no targets of its own. */
-    RECORDER
+    RECORDER,
+    YARDSTICK /* So slow that it runs once, and only some rows. */
 };
 
 struct contender {

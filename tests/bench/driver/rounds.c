@@ -16,6 +16,8 @@ enum {
 
 static bool takes_part(const struct contender *contender, const struct row *row)
 {
+    if (contender->role == YARDSTICK)
+        return row->sets & UNDER_HELGRIND;
     if (row_records(row))
         return strcmp(contender->name, group_names[row->group]) == 0 ||
                strcmp(contender->name, "ondeck") == 0;
@@ -63,6 +65,8 @@ static void run_rounds(const struct plan *plan, struct result *result, int first
     for (int round = first; round < end; round++) {
         for (int turn = 0; turn < count; turn++) {
             int i = (round + turn) % count;
+            if (lineup[i]->role == YARDSTICK && round > 0)
+                continue;
             if (result->series[i].outcome == MEASURED && (first == 0 || runs_on(lineup[i], row)))
                 run_trial(plan, row, lineup[i], times_waits(plan, row, round), &result->series[i]);
         }

@@ -3,8 +3,8 @@
 #include <fnmatch.h>
 #include <string.h>
 
-const char *const group_names[GROUP_COUNT] = {"patterns", "programs",  "load",   "waiters",
-                                              "start-up", "recording", "standby"};
+const char *const group_names[GROUP_COUNT] = {"patterns", "programs",  "load",    "waiters",
+                                              "start-up", "recording", "standby", "checking"};
 
 static const struct {
     const char *name;
@@ -72,6 +72,10 @@ static const struct {
 
 #define IN_STANDBY(id, text)                                                                       \
     ROW(STANDBY, "standby-" id, text, "run.sh " id, .scale = 5, .least_speed = 1 / 1.02)
+
+#define CHECKED(id, text, in)                                                                      \
+    ROW(CHECKING, "checking-" id, text, "run.sh " id, .scale = 5, .sets = (in),                    \
+        .least_speed = 1 / 1.5)
 
 const struct row rows[] = {
     PATTERN("single", "Never starts a thread", "mutex 0", 1, 1),
@@ -189,6 +193,14 @@ const struct row rows[] = {
     IN_STANDBY("sqlite", "SQLite queries"),
     IN_STANDBY("cpython", "CPython system calls"),
     IN_STANDBY("tcl", "Tcl thread::send, 2 threads"),
+    CHECKED("sysbench-mutex", "sysbench mutex", UNDER_HELGRIND),
+    CHECKED("sysbench-threads", "sysbench threads", 0),
+    CHECKED("leveldb-read", "LevelDB random reads", UNDER_HELGRIND),
+    CHECKED("leveldb-write", "LevelDB random writes", UNDER_HELGRIND),
+    CHECKED("rocksdb-read", "RocksDB readrandom", 0),
+    CHECKED("sqlite", "SQLite queries", UNDER_HELGRIND),
+    CHECKED("cpython", "CPython system calls", UNDER_HELGRIND),
+    CHECKED("jvm", "JVM executor", 0),
 };
 
 const size_t row_count = sizeof rows / sizeof *rows;

@@ -13,6 +13,7 @@ enum group {
     START_UP,
     RECORDING,
     STANDBY,
+    CHECKING,
     GROUP_COUNT
 };
 
@@ -32,7 +33,8 @@ enum set {
     UNSATURATED = 1 << 4, /* A pattern whose mutex is free most of the time. */
     HEADLINE = 1 << 5,
     RECORDED = 1 << 6,
-    RWLOCKS = 1 << 7 /* It waits on rwlocks or semaphores. */
+    RWLOCKS = 1 << 7,       /* It waits on rwlocks or semaphores. */
+    UNDER_HELGRIND = 1 << 8 /* It starts under Valgrind within seconds. */
 };
 
 /* Ratios are to the row's baseline. Zero means that there is no such target. */
@@ -53,10 +55,11 @@ extern const struct row rows[];
 extern const size_t row_count;
 extern const char *const group_names[GROUP_COUNT];
 
-/* Whether it measures what the recorder adds to OnDeck, and not OnDeck against glibc. */
+/* Whether it measures what the recorder or the checker adds to OnDeck, and not OnDeck against
+ * glibc. */
 static inline bool row_records(const struct row *row)
 {
-    return row->group == RECORDING || row->group == STANDBY;
+    return row->group == RECORDING || row->group == STANDBY || row->group == CHECKING;
 }
 
 /* Whether the row's threads are meant to grow with the machine. */

@@ -110,6 +110,16 @@ static struct text added_time(const struct view *view)
                 (ratio.high - 1) * 100);
 }
 
+static struct text slowdown(const struct view *view)
+{
+    return with_quartiles(paired_ratio(view->base, view->series, RATE));
+}
+
+static struct text rough_slowdown(const struct view *view)
+{
+    return as_number(median(view->base, RATE) / median(view->series, RATE), 0);
+}
+
 static struct text target(const struct view *view)
 {
     return describe_target(view->result->row);
@@ -236,6 +246,14 @@ static const struct table {
      {{"OnDeck", rate, "ondeck"},
       {"Standby adds", added_time, "standby"},
       {"CPU", cpu_ratio, "standby"},
+      {"Target", target, NULL},
+      {"Met", met, NULL}}},
+    {"checking",
+     "checking",
+     {{"OnDeck", rate, "ondeck"},
+      {"Time when checked", slowdown, "checking"},
+      {"CPU", cpu_ratio, "checking"},
+      {"Time under Helgrind", rough_slowdown, "helgrind"},
       {"Target", target, NULL},
       {"Met", met, NULL}}},
 };

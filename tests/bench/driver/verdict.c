@@ -24,6 +24,8 @@ struct text describe_target(const struct row *row)
 {
     if (row->group == START_UP)
         return text("under %g ms and %g KiB", most_start_up_seconds * 1e3, most_start_up_kib);
+    if (row->group == CHECKING)
+        return text("at most %g", 1 / row->least_speed);
     if (row_records(row))
         return text("at most %.0f%%", (1 / row->least_speed - 1) * 100);
     struct text speed = text("%.*f", least_speed(row) < 1 ? 2 : 1, least_speed(row));
@@ -96,7 +98,7 @@ enum verdict judge_target(const struct result *all, const struct result *result)
 
 bool is_rival(const struct series *series)
 {
-    static const char *const rivals[] = {"glibc", "adaptive", "nsync", "abseil"};
+    static const char *const rivals[] = {"glibc", "adaptive", "nsync", "abseil", "helgrind"};
     for (size_t i = 0; i < sizeof rivals / sizeof *rivals; i++)
         if (strcmp(series->contender, rivals[i]) == 0)
             return true;

@@ -7,6 +7,8 @@
 #   BENCH_THREAD_FACTOR  multiplies the threads of the rows that have 8
 #   BENCH_RECORD   if set, record a contention profile
 #   BENCH_STANDBY  if set, stand by to record one
+#   BENCH_CHECK    if set, check the order of locks, into scratch/recording
+#   BENCH_HELGRIND if set, run under Helgrind, with a tenth of the work
 set -euo pipefail
 export LC_ALL=C BENCH_SECONDS=${BENCH_SECONDS:-1}
 
@@ -20,6 +22,11 @@ mkdir -p scratch "$inputs"
 preload=(env "LD_PRELOAD=${BENCH_PRELOAD:-}")
 [[ -z ${BENCH_RECORD:-} ]] || preload+=("ONDECK_RECORD=$PWD/scratch/recording")
 [[ -z ${BENCH_STANDBY:-} ]] || preload+=(ONDECK_STANDBY=1)
+[[ -z ${BENCH_CHECK:-} ]] || preload+=("ONDECK_CHECK=$PWD/scratch/recording")
+if [[ -n ${BENCH_HELGRIND:-} ]]; then
+  preload+=(valgrind --tool=helgrind --history-level=none --log-file=/dev/null)
+  BENCH_SECONDS=$(awk -v seconds="$BENCH_SECONDS" 'BEGIN { print seconds / 10 }')
+fi
 
 # shellcheck source-path=SCRIPTDIR
 {
@@ -122,6 +129,6 @@ bzip-pipeline) input text && same bash -o pipefail -c \
 *) fail "no such program" ;;
 esac
 
-if [[ -n ${BENCH_RECORD:-} ]]; then
+if [[ -n ${BENCH_RECORD:-}${BENCH_CHECK:-} ]]; then
   compgen -G 'scratch/recording/*' >/dev/null || fail "nothing was recorded"
 fi
