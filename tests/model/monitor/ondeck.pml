@@ -32,7 +32,7 @@ active [THREADS] proctype thread() {
     unsigned other : 3 = NOBODY;
     unsigned handover : 2;
     unsigned calls : 3;
-    unsigned seen : 4;
+    byte seen;
     bit holds, appointed, wakes_dozers, called, has_timer, notifies;
 #if ITEMS
     unsigned rounds : 2 = (me == 0 -> ITEMS : 1);

@@ -10,7 +10,7 @@ inline seize() {
 #define HAS_ROOM (me < EVENTS && length < (called -> LONGEST_QUEUE : QUEUE_LIMIT))
 
 /* With OVERFLOW; the cxq may be the same. That a relay shows is assumed: see docs/verification.md. */
-#define LOW_HALF (locked + 2 * reserved + 4 * unsure + 8 * (FROZEN > 0 && RELAYS))
+#define LOW_HALF (locked + 2 * reserved + 4 * unsure + 8 * (FROZEN > 0 && was_called && !dozing))
 #define IS_WATCHED (length >= WATCHERS && locked && !sweep && !guard)
 
 /* It is too long to count as a timer, except where the watchers may just be timing out. */

@@ -44,6 +44,7 @@ bit storing;
 
 /* For the checks. */
 unsigned owner : 3 = NOBODY;
+bit was_called;             /* The owner was, from the overflow. */
 unsigned busy : THREADS;    /* Holding, releasing or signalling. */
 unsigned waiting : THREADS; /* Anywhere else inside a lock or a wait. */
 unsigned arrivals : 3;
@@ -61,6 +62,7 @@ inline touch() {
 inline take() {
     assert(owner == NOBODY);
     owner = me;
+    was_called = called;
     holds = 1;
     locked = 1;
     reserved = 0;
@@ -71,6 +73,7 @@ inline take() {
 
 inline let_go() {
     owner = NOBODY;
+    was_called = 0;
     holds = 0;
     locked = 0
 }
