@@ -46,3 +46,4 @@ endif
 if get_option('benchmarks')
   subdir('tests/bench')
 endif
+subdir('tests/simulate')

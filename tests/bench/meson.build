@@ -7,8 +7,7 @@ harness = declare_dependency(
 
 executable('pattern', 'workloads/patterns.c', 'workloads/mutex_patterns.c',
            'workloads/condvar_patterns.c', 'workloads/waiter_patterns.c', 'workloads/start_up.c',
-           'workloads/rwlock_patterns.c',
-           dependencies: harness)
+           'workloads/pool_patterns.c', 'workloads/rwlock_patterns.c', dependencies: harness)
 
 executable('leveldb', 'programs/leveldb.c', dependencies: [harness, cc.find_library('leveldb')])
 executable('sqlite', 'programs/sqlite.c', dependencies: [harness, dependency('sqlite3')])

@@ -4,7 +4,6 @@
 #include <ucontext.h>
 
 #include "core/thread/thread.h"
-#include "tests/schedule/scheduler.h"
 
 enum {
     STACK_SIZE = 128 * 1024
@@ -17,11 +16,11 @@ static struct fiber {
     jmp_buf resume;
     struct od_thread self;
     char stack[STACK_SIZE];
-} fibers[1 + SIM_THREADS];
+} fibers[1 + FIBERS];
 
 static struct fiber *fiber_of(int thread)
 {
-    return &fibers[thread - SIM_NOBODY];
+    return &fibers[thread - FIBER_REAL];
 }
 
 void fiber_prepare(int thread, void (*entry)(void))
@@ -53,5 +52,5 @@ void fiber_switch(int from, int to)
 
 void fiber_leave(void)
 {
-    enter(fiber_of(SIM_NOBODY));
+    enter(fiber_of(FIBER_REAL));
 }

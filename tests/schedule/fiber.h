@@ -2,10 +2,14 @@
 #ifndef ONDECK_TESTS_SCHEDULE_FIBER_H
 #define ONDECK_TESTS_SCHEDULE_FIBER_H
 
+enum {
+    FIBERS = 520,
+    FIBER_REAL = -1 /* Stands for the real thread. */
+};
+
 /* The entry function must not return. */
 void fiber_prepare(int thread, void (*entry)(void));
 
-/* SIM_NOBODY stands for the real thread. */
 void fiber_switch(int from, int to);
 
 /* Goes back to the real thread for good. */

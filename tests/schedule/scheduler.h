@@ -7,10 +7,11 @@
 #include <stdio.h>
 
 #include "core/platform/futex.h"
+#include "tests/schedule/fiber.h"
 
 enum {
     SIM_THREADS = 30,
-    SIM_NOBODY = -1
+    SIM_NOBODY = FIBER_REAL
 };
 
 #define SIM_FOR_EVER UINT64_MAX

@@ -17,6 +17,7 @@ static const struct {
     {"timeout", pattern_timeout, 1},   {"start-up", pattern_start_up, 0},
     {"nothing", pattern_nothing, 0},   {"footprint", pattern_footprint, 0},
     {"yielding", pattern_yielding, 1}, {"rwlock", pattern_rwlock, 0},
+    {"fan-out", pattern_fan_out, 1},   {"bursts", pattern_bursts, 1},
 };
 
 int main(int argc, char **argv)

@@ -24,6 +24,9 @@ void pattern_ping_pong(void);
 void pattern_queue(void);
 void pattern_barrier(void);
 
+void pattern_fan_out(void);
+void pattern_bursts(void);
+
 void pattern_drain(void);
 void pattern_signal(void);
 void pattern_timeout(void);
