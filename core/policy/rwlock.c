@@ -4,8 +4,8 @@
 
 enum {
     /* What closing costs in cache misses, and how many idle rows can be read for one more. */
-    MISSES_TO_CLOSE = 8,
-    ROWS_PER_MISS = 4,
+    MISSES_TO_CLOSE = 3,
+    ROWS_PER_MISS = 16,
 
     TICK_BITS = 16
 };

@@ -99,7 +99,7 @@ enum od_rw_result od_rwlock_read_slow(struct od_rwlock *lock, const struct od_de
                 od_count(OD_TIMEOUTS);
             return result;
         }
-        if (answer == WRITTEN && od_rw_take_mutex(lock, deadline)) {
+        if (answer == WRITTEN && od_mutex_contend(&lock->mutex, deadline)) {
             answer = ask(lock, &state, false);
             od_mutex_unlock(&lock->mutex);
             continue;

@@ -99,11 +99,6 @@ static inline bool od_rw_is_written(struct od_rwlock *lock, uint64_t state)
     return atomic_load_explicit(&lock->mutex.lock_byte, memory_order_acquire) == od_rw_mark(state);
 }
 
-static inline bool od_rw_take_mutex(struct od_rwlock *lock, const struct od_deadline *deadline)
-{
-    return od_mutex_lock_fast(&lock->mutex) || od_mutex_contend(&lock->mutex, deadline);
-}
-
 static inline bool od_rw_same_round(uint64_t a, uint64_t b)
 {
     return !((a ^ b) & OD_RW_ROUND);

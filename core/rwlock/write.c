@@ -114,12 +114,20 @@ static bool await_readers(struct writer *writer)
     return true;
 }
 
+/* One that has only met another writer has had its try, and a second would displace that one. */
+static bool take_mutex(struct writer *writer)
+{
+    struct od_mutex *mutex = &writer->sleeper.lock->mutex;
+    return (writer->is_counted && od_mutex_lock_fast(mutex)) ||
+           od_mutex_contend(mutex, writer->sleeper.deadline);
+}
+
 static bool write_in_time(struct writer *writer)
 {
     struct od_rwlock *lock = writer->sleeper.lock;
     if (od_rw_prefers_writers(lock))
         want(writer);
-    while (await_readers(writer) && od_rw_take_mutex(lock, writer->sleeper.deadline))
+    while (await_readers(writer) && take_mutex(writer))
         if (write_or_leave(lock, writer->is_counted, writer->sleeper.has_slept))
             return true;
     return false;
