@@ -6,8 +6,8 @@
 
 /* Policy's part of a reader-writer lock. A lost update is harmless. */
 struct od_rw_traffic {
-    _Atomic uint16_t kept_at;   /* The time, roughly, and modulo a few seconds. */
-    _Atomic uint8_t collisions; /* Of readers, since the last write. */
+    _Atomic uint16_t kept_at;     /* The time, roughly, and modulo a few seconds. */
+    _Atomic uint8_t collisions;   /* Of readers, since the last write. */
     _Atomic bool has_live_writer; /* One that waits has run since the last write unlock. */
 };
 
