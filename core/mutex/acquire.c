@@ -128,9 +128,10 @@ static bool queue_for(struct od_waiter *waiter, enum od_outcome outcome)
     return outcome != OD_TIMED_OUT;
 }
 
-bool od_mutex_contend(struct od_mutex *mutex, const struct od_deadline *deadline)
+bool od_mutex_contend(struct od_mutex *mutex, const struct od_deadline *deadline,
+                      bool (*is_needed)(struct od_mutex *))
 {
-    struct od_waiter waiter = {.mutex = mutex, .deadline = deadline};
+    struct od_waiter waiter = {.mutex = mutex, .deadline = deadline, .is_needed = is_needed};
     bool acquired;
     if (od_time_left(deadline) == 0) {
         acquired = od_mutex_trylock(mutex);
@@ -152,7 +153,7 @@ bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadli
 {
     od_count(OD_CONTENDED_ACQUIRES);
     OD_PROBE(contended_enter, mutex);
-    bool acquired = od_mutex_contend(mutex, deadline);
+    bool acquired = od_mutex_contend(mutex, deadline, NULL);
     if (acquired)
         OD_PROBE(contended_entered, mutex);
     else

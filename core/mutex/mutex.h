@@ -9,8 +9,13 @@
 /* False if the deadline passed first. */
 bool od_mutex_lock_slow(struct od_mutex *mutex, const struct od_deadline *deadline);
 
-/* The same, for a mutex that is part of another lock, whose own calls are what is counted. */
-bool od_mutex_contend(struct od_mutex *mutex, const struct od_deadline *deadline);
+/*
+ * The same, for a mutex that is part of another lock, whose own calls are what is counted. The
+ * wait also ends if is_needed, which may be NULL, says no after a sleep or before one with no
+ * timer.
+ */
+bool od_mutex_contend(struct od_mutex *mutex, const struct od_deadline *deadline,
+                      bool (*is_needed)(struct od_mutex *));
 
 /*
  * Takes the mutex for a condvar waiter whose event is NOTIFIED, or has been morphed, and gives

@@ -8,6 +8,7 @@ struct od_waiter {
     struct od_mutex *mutex;
     struct od_event *event; /* NULL once abandoned, or if there is no memory for one. */
     const struct od_deadline *deadline;
+    bool (*is_needed)(struct od_mutex *); /* NULL if it always is. */
     struct od_spinner spinner;
     bool was_called; /* From the overflow, and has yet to set OVERFLOW again. */
     bool has_slept;

@@ -79,6 +79,16 @@ static uint64_t make_sure(const struct od_waiter *waiter)
     return od_word_load(mutex);
 }
 
+/* A wait that has lost its purpose ends as if its time were up. */
+static bool goes_on(struct od_waiter *waiter)
+{
+    static const struct od_deadline past = {CLOCK_MONOTONIC, 0};
+    if (!waiter->is_needed || waiter->is_needed(waiter->mutex))
+        return true;
+    waiter->deadline = &past;
+    return false;
+}
+
 /* Only the word's own assurance will do: the kernel cannot tell one UNSURE hold from the next. */
 bool od_may_doze(struct od_waiter *waiter, uint64_t *word)
 {
@@ -89,7 +99,7 @@ bool od_may_doze(struct od_waiter *waiter, uint64_t *word)
            (waiter->has_dozed || is_quiet(waiter, *word)))
         if (od_word_swap(waiter->mutex, word, *word | OD_DOZING))
             *word |= OD_DOZING;
-    if (!is_sure_of_release(*word) || !(*word & OD_DOZING))
+    if (!is_sure_of_release(*word) || !(*word & OD_DOZING) || !goes_on(waiter))
         return false;
     waiter->defers_until = 0;
     return true;
@@ -104,7 +114,7 @@ uint64_t od_watch_begin(struct od_waiter *waiter, uint64_t word)
 
 void od_watch_end(struct od_waiter *waiter, bool expired)
 {
-    expired = expired && od_time_left(waiter->deadline);
+    expired = goes_on(waiter) && expired && od_time_left(waiter->deadline);
     waiter->has_watched &= expired;
     waiter->has_slept = true;
     if (expired)

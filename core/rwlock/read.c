@@ -46,7 +46,8 @@ static enum answer ask(struct od_rwlock *lock, uint64_t *state, bool is_polite)
             give_up_on_writers(lock);
         } else if ((*state & OD_RW_COUNT) >= OD_RW_MOST_READERS) {
             return FULL;
-        } else if (od_rw_swap(lock, state, *state + 1)) {
+        } else if (od_rw_swap(lock, state, (*state + 1) & ~OD_RW_READERS_WAIT)) {
+            od_rw_wake(lock, *state & OD_RW_READERS_WAIT); /* Where one is let in, so are all. */
             if ((collided || (*state & OD_RW_COUNT)) && !(*state & OD_RW_SPREAD) &&
                 od_note_collision(&lock->traffic, od_rw_rows_in_use()))
                 od_rw_open(lock);
@@ -85,6 +86,13 @@ static bool spin_while_held_back(struct od_rw_sleeper *sleeper, uint64_t state)
     return od_plain_spin_end(&spin, won);
 }
 
+/* Otherwise the mutex's owner is only passing through, and no reader need wait for it. */
+static bool has_writer(struct od_mutex *mutex)
+{
+    struct od_rwlock *lock = (void *)((char *)mutex - offsetof(struct od_rwlock, mutex));
+    return od_rw_is_written(lock, od_rw_load(lock));
+}
+
 enum od_rw_result od_rwlock_read_slow(struct od_rwlock *lock, const struct od_deadline *deadline)
 {
     od_count(OD_RWLOCK_READ_WAITS);
@@ -99,7 +107,7 @@ enum od_rw_result od_rwlock_read_slow(struct od_rwlock *lock, const struct od_de
                 od_count(OD_TIMEOUTS);
             return result;
         }
-        if (answer == WRITTEN && od_mutex_contend(&lock->mutex, deadline)) {
+        if (answer == WRITTEN && od_mutex_contend(&lock->mutex, deadline, has_writer)) {
             answer = ask(lock, &state, false);
             od_mutex_unlock(&lock->mutex);
             continue;

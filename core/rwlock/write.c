@@ -119,7 +119,7 @@ static bool take_mutex(struct writer *writer)
 {
     struct od_mutex *mutex = &writer->sleeper.lock->mutex;
     return (writer->is_counted && od_mutex_lock_fast(mutex)) ||
-           od_mutex_contend(mutex, writer->sleeper.deadline);
+           od_mutex_contend(mutex, writer->sleeper.deadline, NULL);
 }
 
 static bool write_in_time(struct writer *writer)
@@ -138,12 +138,11 @@ bool od_rwlock_write_slow(struct od_rwlock *lock, const struct od_deadline *dead
     od_count(OD_RWLOCK_WRITE_WAITS);
     struct writer writer = {.sleeper = {.lock = lock, .side = OD_RW_WRITER, .deadline = deadline}};
     bool acquired = write_in_time(&writer);
-    bool was_last = writer.is_counted && leave_writers(lock) == 0;
-    if (was_last && (od_rw_load(lock) & OD_RW_WANTED))
+    if (writer.is_counted && leave_writers(lock) == 0 && (od_rw_load(lock) & OD_RW_WANTED))
         od_rw_unwant(lock);
     else if (acquired && writer.is_counted)
         od_note_live_writer(&lock->traffic);
-    if (!acquired && writer.sleeper.has_slept && !was_last)
+    if (!acquired && writer.sleeper.has_slept)
         od_rw_wake(lock, OD_RW_WRITERS_ASLEEP);
     acquired = acquired || od_rwlock_try_write(lock);
     if (!acquired)

@@ -16,7 +16,9 @@ struct order {
 };
 
 _Atomic uint64_t (*od_chains)[OD_WAYS];
-static struct order (*orders_seen)[OD_WAYS];
+static struct bucket {
+    struct order way[OD_WAYS];
+} * orders_seen;
 
 bool od_known_start(void)
 {
@@ -80,7 +82,7 @@ static uint64_t hash_of(const struct od_orders *orders, unsigned held)
 
 static struct order *find(uint64_t hash)
 {
-    struct order *bucket = orders_seen[hash % ORDER_BUCKETS];
+    struct order *bucket = orders_seen[hash % ORDER_BUCKETS].way;
     for (unsigned way = 0; way < OD_WAYS; way++)
         if (atomic_load(&bucket[way].hash) == hash)
             return &bucket[way];
@@ -111,7 +113,7 @@ bool od_orders_are_news(const struct od_orders *orders)
 
 static void add(const struct od_orders *orders, unsigned held, uint64_t hash)
 {
-    struct order *bucket = orders_seen[hash % ORDER_BUCKETS];
+    struct order *bucket = orders_seen[hash % ORDER_BUCKETS].way;
     unsigned way = 0;
     while (way < OD_WAYS && bucket[way].hash)
         way++;

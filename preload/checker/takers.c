@@ -220,7 +220,7 @@ void od_taker_review(struct od_taker *taker, const struct od_taking *stale)
     int saved_errno = errno;
     struct od_taking *held = od_held(taker);
     for (uint32_t i = od_held_count(taker); i-- > 0;) {
-        if (&held[i] != stale && !is_overwritten(&held[i]))
+        if (!(stale && stale == &held[i]) && !is_overwritten(&held[i]))
             continue;
         od_taker_drop(taker, &held[i]);
         uint32_t count = od_held_count(taker);

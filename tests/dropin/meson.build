@@ -6,7 +6,8 @@ dropin_harness = static_library('harness',
                                 'harness/lookup.c', 'harness/memory.c', 'harness/monitor.c',
                                 'harness/process.c', 'harness/rwlock.c', 'harness/task.c',
                                 'harness/absence.c', 'harness/scene.c', 'harness/stall.c',
-                                'stress/bouts.c', 'stress/child.c', 'stress/worker.c',
+                                'stress/archives.c', 'stress/bouts.c', 'stress/child.c',
+                                'stress/worker.c',
                                 include_directories: root)
 dropin_common = {'include_directories': root, 'dependencies': [threads, dl]}
 

@@ -13,6 +13,7 @@ static struct plan {
     unsigned strikes_left;
     unsigned strike_odds;
     unsigned starve_odds;
+    bool strikes_holders;
     bool (*condition)(int thread);
     const void *starved_at[SIM_THREADS];
 } plan;
@@ -40,9 +41,14 @@ void absence_only_if(bool (*condition)(int thread))
     plan.condition = condition;
 }
 
+void absence_strike_holders_too(void)
+{
+    plan.strikes_holders = true;
+}
+
 static bool strike(int thread, uint64_t ns)
 {
-    if (sim_is_suspended(thread) || world_holds_a_lock(thread) ||
+    if (sim_is_suspended(thread) || (world_holds_a_lock(thread) && !plan.strikes_holders) ||
         (plan.condition && !plan.condition(thread)))
         return false;
     bool starves = one_in(plan.starve_odds);

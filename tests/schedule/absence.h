@@ -1,4 +1,4 @@
-/* Freezes and starves threads, though never one that holds a mutex or a wait set's lock. */
+/* Freezes and starves threads, though by default none that holds a mutex or a wait set's lock. */
 #ifndef ONDECK_TESTS_SCHEDULE_ABSENCE_H
 #define ONDECK_TESTS_SCHEDULE_ABSENCE_H
 
@@ -16,6 +16,9 @@ void absence_choose_victims(int first, int end);
 
 /* From then on, a victim is struck only while it meets the condition. */
 void absence_only_if(bool (*condition)(int thread));
+
+/* For the rwlock, whose mutex a thread may hold with no hold on the lock. */
+void absence_strike_holders_too(void);
 
 /* Strikes every victim that it may, for much longer than anyone should wait. */
 void absence_strike_all(void);

@@ -69,8 +69,7 @@ void sleep_to_next_alarm(void)
         sleep_until(sim_next_alarm());
 }
 
-/* Past, near, or so far that to reach it is to have lost a wakeup. */
-static struct od_deadline any_deadline(bool may_be_far)
+struct od_deadline any_deadline(bool may_be_far)
 {
     clockid_t clock = one_in(2) ? CLOCK_MONOTONIC : CLOCK_REALTIME;
     uint64_t ns = may_be_far && one_in(8) ? 3600 * OD_SECOND : roll_magnitude(22);

@@ -21,6 +21,9 @@ void sleep_until(uint64_t time);
 /* Wakes together with the next timer, if one is near. */
 void sleep_to_next_alarm(void);
 
+/* Past, near, or so far that to reach it is to have lost a wakeup. */
+struct od_deadline any_deadline(bool may_be_far);
+
 void lock(struct od_mutex *mutex);
 void unlock(struct od_mutex *mutex);
 

@@ -26,6 +26,10 @@
     X(DRAIN, "destroy that had to wait")                                                           \
     X(COPIED_WAITERS, "copy that named waiters")                                                   \
     X(FORGED_WAITERS, "copy that named waiters and had the right signature")                       \
+    X(SLOT_HOLD, "read hold in a slot")                                                            \
+    X(SLOT_TAKEN_FOR_HOLD, "slot that was counted before it could be withdrawn")                   \
+    X(RWLOCK_DOZER, "thread that waited for readers with no timer")                                \
+    X(ABSENT_PASSER, "reader that was absent with the mutex")                                      \
     X(ABSENT_HEIR, "heir that was frozen or starved")                                              \
     X(ABSENT_GUARD, "thread frozen with the guard")                                                \
     X(STARVED_WAKE, "wake used up by a starved thread")                                            \

@@ -2,9 +2,9 @@
 if criterion.found() and get_option('b_sanitize') in ['none', 'undefined']
   schedule = executable('schedule', core_protocol_sources,
     'absence.c', 'calls.c', 'explore.c', 'fiber.c', 'landmarks.c', 'memory.c', 'progress.c',
-    'scheduler.c', 'system.c', 'world.c',
+    'rwlock_calls.c', 'scheduler.c', 'system.c', 'world.c',
     'absent_scenarios.c', 'cond_scenarios.c', 'copy_scenarios.c', 'idle_scenarios.c',
-    'mutex_scenarios.c',
+    'mutex_scenarios.c', 'rwlock_scenarios.c',
     include_directories: root,
     # A fortified longjmp refuses to change stacks.
     c_args: ['-include', meson.current_source_dir() / 'atomics.h', '-UNDEBUG', '-U_FORTIFY_SOURCE'],

@@ -18,6 +18,8 @@ static struct progress {
 
     bool (*is_signal_owed)(void);
     uint64_t signal_delay_ns;
+
+    void (*other_check)(uint64_t ns, bool is_any_absent);
 } progress;
 
 void progress_reset(void)
@@ -43,6 +45,11 @@ void progress_owe_signals_if(bool (*is_owed)(void))
     progress.is_signal_owed = is_owed;
 }
 
+void progress_also_check(void (*check)(uint64_t ns, bool is_any_absent))
+{
+    progress.other_check = check;
+}
+
 static bool has_been_told(const struct call *call)
 {
     if (call->kind != WAITING || !call->event)
@@ -66,17 +73,20 @@ static bool has_polling_heir(struct od_mutex *mutex)
     return false;
 }
 
+bool progress_may_sleep_beside(struct od_mutex *mutex)
+{
+    if (!world_was_missed(mutex))
+        return has_polling_heir(mutex);
+    landmark_note(MISSED_WAITER);
+    return true;
+}
+
 /* With nobody absent. Its timer would soon hide either fault, so this does not wait for a hang. */
 static void check_wakeup(int thread)
 {
     const struct call *call = &progress.call[thread];
-    if (world_holder(call->mutex) == SIM_NOBODY) {
-        if (world_was_missed(call->mutex))
-            landmark_note(MISSED_WAITER);
-        else
-            sim_check(has_polling_heir(call->mutex),
-                      "lost wakeup: all sleep, and a mutex that one wants is free");
-    }
+    sim_check(world_holder(call->mutex) != SIM_NOBODY || progress_may_sleep_beside(call->mutex),
+              "lost wakeup: all sleep, and a mutex that one wants is free");
     if (has_been_told(call) && PEEK(call->event->state) <= OD_NOTIFIED)
         sim_check(sim_last_futex(thread) == od_dozers_futex(call->mutex),
                   "lost wakeup: a waiter sleeps on, and has been signalled or deposed");
@@ -161,4 +171,6 @@ void progress_check(uint64_t until)
     }
     if (progress.is_signal_owed)
         check_signal_delay(ns);
+    if (progress.other_check)
+        progress.other_check(ns, absent);
 }

@@ -31,6 +31,12 @@ const struct call *progress_call_of(int thread);
 /* While the scenario says so, a live waiter on the condvar is owed a return. */
 void progress_owe_signals_if(bool (*is_owed)(void));
 
+/* For waits that no call above describes. It is told for how long no thread will run. */
+void progress_also_check(void (*check)(uint64_t ns, bool is_any_absent));
+
+/* Whether the protocol leaves the waiters for this free mutex to a timer. */
+bool progress_may_sleep_beside(struct od_mutex *mutex);
+
 /* Fails the run if nobody should have to sleep until that time. */
 void progress_check(uint64_t until);
 

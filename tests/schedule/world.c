@@ -18,7 +18,7 @@
 enum {
     EVENTS = 2 * SIM_THREADS,
     WITHHELD = 2,
-    MOST_LESSONS = 16,
+    MOST_LESSONS = 16 + SIM_THREADS,
     PAGES = 2 * WORLD_OBJECTS
 };
 
@@ -29,6 +29,7 @@ enum {
 
 struct od_mutex *world_mutex[WORLD_OBJECTS];
 struct od_cond *world_cond[WORLD_OBJECTS];
+struct od_rwlock *world_rwlock;
 
 static char *arena; /* A page for each object, mutexes first. */
 static size_t page_size;
@@ -55,7 +56,7 @@ static unsigned no_memory_odds;
  */
 static uint64_t forged_tops, withheld;
 
-/* What core/policy/ has learnt is private to it, and must not carry over to the next run. */
+/* What the core has learnt or handed out is private to it, and must not outlive a run. */
 static struct lesson {
     struct sim_access access;
     uint64_t first_value;
@@ -223,9 +224,16 @@ static void note_lesson(struct sim_access access, uint64_t old)
 {
     struct lesson *lesson = lessons;
     while (lesson->access.address && lesson->access.address != access.address)
-        sim_check(++lesson < lessons + MOST_LESSONS, "core/policy/ has too many variables");
+        sim_check(++lesson < lessons + MOST_LESSONS, "the core has too many variables");
     if (!lesson->access.address)
         *lesson = (struct lesson){access, old};
+}
+
+/* Each slot is emptied again, but the table of rows keeps its claims and its counts. */
+static bool is_lesson(struct sim_access access)
+{
+    return strstr(access.file, "core/policy/") ||
+           (strstr(access.file, "core/rwlock/slots.c") && access.size == sizeof(uint32_t));
 }
 
 static void watch(int writer, struct sim_access access, uint64_t old)
@@ -242,7 +250,7 @@ static void watch(int writer, struct sim_access access, uint64_t old)
         if (access.address == &events[event]->state)
             check_event(events[event]);
         landmark_event_changed(writer, events[event], access);
-    } else if (page >= PAGES && strstr(access.file, "core/policy/")) {
+    } else if (page >= PAGES && is_lesson(access)) {
         note_lesson(access, old);
     }
 }
@@ -258,6 +266,8 @@ static void create(void)
         world_mutex[i] = (struct od_mutex *)(arena + i * page_size);
         world_cond[i] = (struct od_cond *)(arena + (WORLD_OBJECTS + i) * page_size);
     }
+    world_rwlock = (struct od_rwlock *)arena;
+    world_mutex[0] = &world_rwlock->mutex;
     od_thread_refresh();
     for (int i = 0; i < EVENTS; i++)
         events[i] = __real_od_slab_allocate();
@@ -311,6 +321,7 @@ void world_reset(void)
     forged_tops = withheld = 0;
     choose_options();
     od_self.stamp = ONE_OF(1, 1, 1, 2); /* In a forked child, a zero word is out of date. */
+    memset(world_rwlock, 0, sizeof *world_rwlock);
     for (int i = 0; i < WORLD_OBJECTS; i++) {
         memset(world_mutex[i], 0, sizeof *world_mutex[i]);
         memset(world_cond[i], 0, sizeof *world_cond[i]);
@@ -359,7 +370,7 @@ void world_destroy(void *object)
     memory_drain_own();
     SIM_TRACE("destroys %p", object);
     destroyed[page_of(object)] = true;
-    if (mprotect(object, page_size, PROT_NONE))
+    if (mprotect(arena + page_of(object) * page_size, page_size, PROT_NONE))
         abort();
 }
 

@@ -3,6 +3,7 @@
 #define ONDECK_TESTS_SCHEDULE_WORLD_H
 
 #include "core/cond/cond.h"
+#include "core/rwlock/state.h"
 
 enum {
     WORLD_OBJECTS = 2
@@ -10,6 +11,7 @@ enum {
 
 extern struct od_mutex *world_mutex[WORLD_OBJECTS];
 extern struct od_cond *world_cond[WORLD_OBJECTS];
+extern struct od_rwlock *world_rwlock; /* Its mutex is the first, so a scenario uses only one. */
 
 /* Chooses the options and each mutex's past. Nothing remains of the run before. */
 void world_reset(void);

@@ -8,10 +8,10 @@
 #include "tests/simulate/topology.h"
 
 extern struct thread {
-    int core;
     uint64_t preempt_at;
     uint64_t head_start; /* Time spent on stores, which a real core overlaps with what follows. */
 
+    int core;
     bool is_asleep, is_working;
     uint64_t began_at, last_run;
     struct thread *next;

@@ -32,7 +32,7 @@ static struct takings spin_through(struct od_wait_habit *habit, uint64_t usual_n
 Test(account, spins_that_never_win_cost_a_small_share_of_the_parks)
 {
     struct takings takings = spin_through(&(struct od_wait_habit){0}, OD_NEVER, 1);
-    cr_assert_gt(takings.burnt_ns, 2 * LONGEST);
+    cr_assert_gt(takings.burnt_ns, UINT64_C(2) * LONGEST);
     cr_assert_lt(takings.burnt_ns, WAITS * od_park_cost() / 100);
 }
 

@@ -112,7 +112,7 @@ static void stress(enum od_discipline discipline, uint64_t spin_ns, uint64_t fai
     od_shim_mutex_init_kind(&monitors[1].mutex, PTHREAD_MUTEX_ERRORCHECK_NP);
     monitors[0].tokens = 1;
     monitors[1].tokens = 2;
-    pthread_t threads[MOST_THREADS];
+    pthread_t threads[MOST_THREADS] = {0};
     for (uintptr_t i = 0; i < crowd; i++)
         threads[i] = start(work, (void *)(100 * (uintptr_t)discipline + i));
     for (unsigned i = 0; i < crowd; i++)

@@ -31,7 +31,8 @@ static bool is_over(void *looks_left)
 static bool yield_taking(uint64_t ns)
 {
     next_yield_ns = ns;
-    return od_yield_until(is_over, &(int){1}, &(od_account){0}, clock_ns);
+    od_account account = 0;
+    return od_yield_until(is_over, &(int){1}, &account, clock_ns);
 }
 
 Test(yield, yields_that_never_end_a_wait_are_given_up)

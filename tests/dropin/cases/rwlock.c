@@ -114,8 +114,8 @@ CASE(static_initializers)
 {
     static pthread_rwlock_t zero, plain = PTHREAD_RWLOCK_INITIALIZER,
                                   strict = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP;
-    pthread_rwlock_t *locks[] = {&zero, &plain, &strict};
-    for (int i = 0; i < COUNT(locks); i++) {
+    pthread_rwlock_t *locks[] = {&zero, &plain, &strict, NULL};
+    for (int i = 0; locks[i]; i++) {
         struct task writer;
         rw_exercise(locks[i]);
         READ(locks[i]);

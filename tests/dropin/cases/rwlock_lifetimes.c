@@ -47,7 +47,7 @@ CASE_FOR(the_next_owner_unmaps_it, successions, succession)
         passed = lock;
         while (passed)
             sched_yield();
-        spin_for(i % 10 * i * 100);
+        spin_for((int64_t)(i % 10) * i * 100);
         RELEASE(lock);
     }
     CHECK_EQUAL(task_join(&task), 0);

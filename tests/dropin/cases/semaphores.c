@@ -126,7 +126,7 @@ SEM_CASE(the_waiters_own_handler_posts)
     task_start(&task, take_despite_handlers, &taken);
     for (int i = 0; i < 200; i++) {
         pthread_kill(task.thread, SIGUSR1);
-        for (int looks = 0; taken == i; looks++)
+        for (int looks = 0; atomic_load(&taken) == i; looks++)
             looks < 10000 ? spin_for(0) : sleep_for(20 * US);
     }
     CHECK_EQUAL(task_join(&task), 0);

@@ -1,6 +1,6 @@
 /*
- * Seeded random stress: every lock and condvar call, amid signals, cancellation, fork and thread
- * churn. The seed fixes each thread's choices; the kernel still chooses how they interleave.
+ * Seeded random stress: every call on a lock or a condvar, amid signals, cancellation, fork and
+ * thread churn. The seed fixes each thread's choices; the kernel still chooses how they interleave.
  *
  * It runs in bouts of a few milliseconds, and after each lets all workers run dry. A lost wakeup
  * then has no later signal to hide behind, and shows as a stall or a hang.
@@ -49,6 +49,7 @@ static void hire(struct worker *w, unsigned focus)
 {
     *w = (struct worker){.random = (uint64_t)choose(UINT32_MAX) << 32 | choose(UINT32_MAX),
                          .focus = focus,
+                         .archive_percent = bouts % 3 ? 2 : 90,
                          .operations_left = 1 + choose(4U << choose(9))};
     task_start(&w->task, work, w);
     threads++;
@@ -112,6 +113,7 @@ void stress(int64_t length, uint64_t chosen_seed, int64_t period)
     static struct task watchdog;
     seed = random_state = chosen_seed;
     stations_init();
+    archives_init();
     handle_signal(SIGUSR1, lock_in_handler);
     int64_t start = now(), next_report = period;
     bout_began = start;
@@ -128,6 +130,7 @@ void stress(int64_t length, uint64_t chosen_seed, int64_t period)
     }
     report(now() - start);
     stations_audit();
+    archives_audit();
     long most_kib = warm_kib + SLACK_KIB + (recording() ? RECORDER_INDEX_KIB : 0);
     if (!under_qemu() && anonymous_kib() > most_kib)
         fail("memory grew from %ld KiB to %ld KiB", warm_kib, anonymous_kib());

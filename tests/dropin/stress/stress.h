@@ -28,12 +28,12 @@ struct worker {
     struct task task;
     uint64_t random;
     unsigned focus;                   /* The station that it visits most. */
+    unsigned archive_percent;         /* Of its operations. */
     long operations_left;             /* Then it exits, and another takes its place. */
     const char *const *_Atomic check; /* Its latest_check, for the watchdog. */
 };
 
-/* Operations that took most of a second: a wakeup was lost, and a waiter's recheck made up for it,
- * unless the machine kept a thread from running for that long. */
+/* Operations that took most of a second, as none should unless the machine paused. */
 extern _Atomic long stalls;
 
 extern _Atomic long operations;
@@ -56,6 +56,14 @@ void stations_init(void);
 
 /* With no worker running: no update and no token is missing. */
 void stations_audit(void);
+
+/* The same for the rwlocks and the semaphore, and one operation on them. */
+void archives_init(void);
+void archives_audit(void);
+void visit_archive(uint64_t *random);
+
+void dawdle(uint64_t *random);
+int64_t random_patience(uint64_t *random);
 
 /* A task's function. */
 int work(void *worker);

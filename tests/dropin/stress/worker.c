@@ -43,7 +43,7 @@ void stations_audit(void)
 }
 
 /* Mostly nothing, to saturate; else about a spin's length, or long enough that waiters park. */
-static void dawdle(uint64_t *random)
+void dawdle(uint64_t *random)
 {
     unsigned choice = random_below(random, 1000);
     if (choice < 200)
@@ -83,8 +83,8 @@ void lock_in_handler(int signal_number)
     pthread_setcancelstate(state, NULL);
 }
 
-/* From the past to beyond a responsible waiter's first recheck. */
-static int64_t random_patience(uint64_t *random)
+/* From the past to 2 ms. */
+int64_t random_patience(uint64_t *random)
 {
     return random_below(random, 2000U << random_below(random, 11)) - 1 * US;
 }
@@ -206,10 +206,13 @@ int work(void *worker)
         int64_t start = now();
         unsigned other = random_below(random, 4 * STATIONS), choice = random_below(random, 200);
         struct station *s = &stations[other < STATIONS ? other : w->focus];
-        (choice < 3     ? hammer
-         : choice < 20  ? visit_two
-         : choice < 110 ? visit
-                        : borrow_token)(s, random);
+        if (random_below(random, 100) < w->archive_percent)
+            visit_archive(random);
+        else
+            (choice < 3     ? hammer
+             : choice < 20  ? visit_two
+             : choice < 110 ? visit
+                            : borrow_token)(s, random);
         stalls += now() - start > STALL;
         operations++;
         dawdle(random);

@@ -19,3 +19,4 @@
 #define READERS_NOT_WOKEN    17 /* A write unlock leaves the readers that were held back. */
 #define LEAVER_KEEPS_WANTED  18 /* The last writer times out and leaves WANTED. */
 #define DOZER_UNWANTED       19 /* WANTED is cleared under a writer that dozes. */
+#define PASSES_READERS       20 /* A reader gets in, and leaves those that were held back asleep. */

@@ -38,7 +38,7 @@ active [THREADS] proctype thread() {
     unsigned debt : 3;
     unsigned cleared : 4;
     bit holds, tries, waits, dozes, searches, has_mutex;
-    bit is_counted, is_last, has_slept, stays_wanted;
+    bit is_counted, is_last, owes_one, has_slept, stays_wanted;
     bit overlaps, lost_hold, refused_falsely;
 
 end:

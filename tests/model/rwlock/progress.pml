@@ -4,7 +4,7 @@
 
 /* With nobody frozen, a sleeper that could go on is woken without its timer. */
 #define DUE_WRITERS (read_holds == 0 -> writers_asleep : 0)
-#define DUE_READERS (wishing == 0 -> readers_asleep : 0)
+#define DUE_READERS (wishing == 0 || (!PREFERS_WRITERS && read_holds > 0) -> readers_asleep : 0)
 #define DUE ((DUE_READERS | DUE_WRITERS) & ~(was_frozen -> timed : 0))
 #define LOST_WAKEUP (RUNNING == 0 && !write_hold && DUE != 0)
 

@@ -62,7 +62,12 @@ counting:
     atomic {
         if
         :: !IS_SAME_ROUND -> seen = 0; goto asking
-        :: IS_SAME_ROUND && !(MAY_HOLD_BACK && IS_POLITE) -> count++; seen = 0; begin_read(); goto counted
+        :: IS_SAME_ROUND && !(MAY_HOLD_BACK && IS_POLITE) ->
+           count++;
+           TAKE_BITS((FAULT == PASSES_READERS -> 0 : READERS_WAIT));
+           seen = 0;
+           begin_read();
+           goto counted
         :: IS_SAME_ROUND && MAY_HOLD_BACK && IS_POLITE ->
            refused_falsely = !PREFERS_WRITERS && read_holds > 0;
            assert(!refused_falsely);
@@ -89,11 +94,13 @@ written:
     :: atomic { !tries && !has_mutex -> ADD(queued, me) };
        if
        :: atomic { take_mutex(); has_mutex = 1; goto asking }
+       :: atomic { lock_byte != MARK(round) -> REMOVE(queued, me); goto waited }
        :: atomic { TIMEOUTS -> REMOVE(queued, me); tries = 1; goto beginning }
        fi
     fi;
 
 counted:
+    wake();
     maybe_open();
 
 answered:

@@ -115,13 +115,14 @@ leaving:
     atomic {
         writers = OTHER_WRITERS;
         is_last = is_counted && writers == 0 && (holds || FAULT != LEAVER_KEEPS_WANTED);
-        cleared = (!is_last && !holds && has_slept -> WRITERS_ASLEEP : 0);
+        cleared = (!holds && has_slept -> WRITERS_ASLEEP : 0);
         is_counted = 0;
         has_slept = 0;
         waits = 0
     };
     if
-    :: atomic { is_last && wanted -> is_last = 0 }; unwant()
+    :: atomic { is_last && wanted -> is_last = 0; owes_one = cleared != 0 }; unwant();
+       atomic { cleared = (owes_one -> WRITERS_ASLEEP : 0); owes_one = 0 }; wake()
     :: atomic { !is_last || !wanted -> is_last = 0 }; wake()
     fi;
     atomic {

@@ -10,9 +10,11 @@
 
 namespace port
 {
-struct Mutex {
+class Mutex
+{
     pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 
+  public:
     LANDMARK void Lock()
     {
         if (pthread_mutex_lock(&mutex) != 0)
