@@ -71,11 +71,22 @@ static bool awaits_absent_waker(int thread)
     return false;
 }
 
+/* It must wait only for holders, and the last of them must know of it. */
+static void check_dozer(enum rw_use use, bool is_any_absent)
+{
+    uint64_t state = PEEK(LOCK->state);
+    uint64_t bit = use == WRITES ? OD_RW_WRITERS_DOZING : OD_RW_READERS_DOZING;
+    landmark_note(RWLOCK_DOZER);
+    sim_check(state & bit ? state & OD_RW_COUNT : is_any_absent,
+              "a sleeper with no timer depends on a waiter, which may be frozen");
+}
+
 static void check_sleeper(int thread, uint64_t ns, bool is_any_absent)
 {
     struct visitor *visitor = &ledger.visitor[thread];
-    if (sim_alarm_of(thread) == SIM_FOR_EVER && sim_futex_of(thread) == &LOCK->futex[visitor->use])
-        landmark_note(RWLOCK_DOZER);
+    if (!sim_is_suspended(thread) && sim_alarm_of(thread) == SIM_FOR_EVER &&
+        sim_futex_of(thread) == &LOCK->futex[visitor->use])
+        check_dozer(visitor->use, is_any_absent);
     if (sim_is_suspended(thread) || is_kept_out(visitor->use) || awaits_absent_waker(thread)) {
         visitor->delay_ns = 0;
         return;
