@@ -16,9 +16,7 @@ struct order {
 };
 
 _Atomic uint64_t (*od_chains)[OD_WAYS];
-static struct bucket {
-    struct order way[OD_WAYS];
-} * orders_seen;
+static struct order (*orders_seen)[OD_WAYS];
 
 bool od_known_start(void)
 {
@@ -82,7 +80,7 @@ static uint64_t hash_of(const struct od_orders *orders, unsigned held)
 
 static struct order *find(uint64_t hash)
 {
-    struct order *bucket = orders_seen[hash % ORDER_BUCKETS].way;
+    struct order *bucket = orders_seen[hash % ORDER_BUCKETS];
     for (unsigned way = 0; way < OD_WAYS; way++)
         if (atomic_load(&bucket[way].hash) == hash)
             return &bucket[way];
@@ -113,8 +111,9 @@ bool od_orders_are_news(const struct od_orders *orders)
 
 static void add(const struct od_orders *orders, unsigned held, uint64_t hash)
 {
-    struct order *bucket = orders_seen[hash % ORDER_BUCKETS].way;
+    struct order *bucket = orders_seen[hash % ORDER_BUCKETS];
     unsigned way = 0;
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): it takes a miss for a null table. */
     while (way < OD_WAYS && bucket[way].hash)
         way++;
     struct order *order = &bucket[way < OD_WAYS ? way : victim()];
