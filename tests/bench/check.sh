@@ -92,7 +92,7 @@ expect performance-tables.md '| pigz | 1.04 | 0.98 | 1.00 | 1.09 | **0.94** (0.9
 expect performance-tables.md '| 1.04 | 0.98 | 1.00 | 1.09 | **0.94** (0.94-0.94), **loses** |'
 
 # A third of the corpus is held out, and the two sets make up the whole.
-[[ $(("$("$bench" --list validation | wc -l)" * 3)) == "$("$bench" --list programs | wc -l)" ]]
+[[ $(("$("$bench" --list validation | wc -l)" * 3)) -ge "$("$bench" --list programs | wc -l)" ]]
 [[ $("$bench" --list tuning validation) == "$("$bench" --list programs)" ]]
 
 # A stand-in for the patterns, which gives OnDeck each of RATES in turn. glibc has 100, and

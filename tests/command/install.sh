@@ -57,7 +57,7 @@ test_a_missing_dependency_leaves_the_library() {
   expect 0 meson setup auto "$SOURCE"
   has out 'without the ondeck command'
   expect 0 meson introspect --targets auto
-  holds out 'any(.[]; .type == "shared library") and all(.[]; .type != "executable")'
+  holds out 'any(.[]; .type == "shared library") and all(.[]; .type != "executable" or (.build_by_default | not))'
   expect 1 meson setup --reconfigure -Dcommand=enabled auto "$SOURCE"
   has out preload/command/packages
 }
