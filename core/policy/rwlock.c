@@ -1,11 +1,15 @@
 #include "core/policy/rwlock.h"
 
 #include "core/policy/watch.h"
+#include "core/thread/config.h"
 
 enum {
     /* What closing costs in cache misses, and how many idle rows can be read for one more. */
     MISSES_TO_CLOSE = 3,
     ROWS_PER_MISS = 16,
+
+    /* They span a short hold. A try that wins moves the line once, where a look moves it twice. */
+    QUICK_TRIES = 4,
 
     TICK_BITS = 16
 };
@@ -19,6 +23,11 @@ bool od_note_collision(struct od_rw_traffic *traffic, unsigned rows_to_search)
     atomic_store_explicit(&traffic->collisions, (uint8_t)(spreads ? 0 : collisions),
                           memory_order_relaxed);
     return spreads;
+}
+
+unsigned od_quick_tries(void)
+{
+    return od_config.spin_ns && !od_config.one_processor ? QUICK_TRIES : 1;
 }
 
 static uint16_t ticks(void)

@@ -19,6 +19,9 @@ static inline void od_note_write(struct od_rw_traffic *traffic)
     atomic_store_explicit(&traffic->collisions, 0, memory_order_relaxed);
 }
 
+/* How often a writer tries for the mutex before it spins as a mutex's waiter does. */
+unsigned od_quick_tries(void);
+
 /* The first starts the time, and the second says how much of it is left. */
 void od_keep_for_writer(struct od_rw_traffic *traffic);
 uint64_t od_kept_for(struct od_rw_traffic *traffic, bool prefers_writers);

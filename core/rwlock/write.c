@@ -114,12 +114,15 @@ static bool await_readers(struct writer *writer)
     return true;
 }
 
-/* One that has only met another writer has had its try, and a second would displace that one. */
 static bool take_mutex(struct writer *writer)
 {
     struct od_mutex *mutex = &writer->sleeper.lock->mutex;
-    return (writer->is_counted && od_mutex_lock_fast(mutex)) ||
-           od_mutex_contend(mutex, writer->sleeper.deadline, NULL);
+    for (unsigned tries = od_quick_tries(); tries > 0; tries--) {
+        if (od_mutex_lock_fast(mutex))
+            return true;
+        od_pause();
+    }
+    return od_mutex_contend(mutex, writer->sleeper.deadline, NULL);
 }
 
 static bool write_in_time(struct writer *writer)
