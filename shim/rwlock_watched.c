@@ -10,12 +10,13 @@ static struct od_subject subject_of(pthread_rwlock_t *rwlock, bool writes)
 {
     struct od_rwlock *lock = od_as_rwlock(rwlock);
     bool is_shared = atomic_load_explicit(&lock->is_shared, memory_order_relaxed);
+    unsigned traits =
+        (od_rwlock_is_core(rwlock) ? 0 : OD_TRAIT(GLIBC)) | (is_shared ? OD_TRAIT(SHARED) : 0);
     return (struct od_subject){.address = rwlock,
                                .tag = is_shared ? NULL : od_tag_at(&lock->tag),
                                .owner = &lock->mutex.owner,
                                .kind = OD_OBJECT_RWLOCK,
-                               .traits = (od_rwlock_is_core(rwlock) ? 0 : OD_TRAIT(GLIBC)) |
-                                         (is_shared ? OD_TRAIT(SHARED) : 0),
+                               .traits = (uint16_t)traits,
                                .reads = !writes};
 }
 

@@ -61,7 +61,7 @@ void od_chain_note(uint64_t hash, uint32_t tid)
 
 static uint32_t gate_of(uint64_t key)
 {
-    return ((uint32_t)(key >> 32) & ~(uint32_t)OD_USE_READ) | 2 | (key & OD_USE_READ);
+    return ((uint32_t)(key >> 32) & ~(uint32_t)OD_USE_READ) | 2 | (uint32_t)(key & OD_USE_READ);
 }
 
 /* What a chain leaves of a gate: all, its being read, or zero. */

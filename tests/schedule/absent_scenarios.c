@@ -153,8 +153,8 @@ static void signal_the_absent(void)
 
 static void first_choice(void)
 {
-    shared =
-        (struct shared){.waiters = 2 + roll(ONE_OF(3, 6, 20)), .alert_odds = ONE_OF(0, 1, 1, 2)};
+    unsigned waiters = 2 + roll(ONE_OF(3, 6, 20)), alert_odds = ONE_OF(0, 1, 1, 2);
+    shared = (struct shared){.waiters = waiters, .alert_odds = alert_odds};
     spawn_many(take_a_token, shared.waiters);
     absence_choose_victims(0, sim_threads());
     absence_only_if(may_be_passed);

@@ -24,9 +24,9 @@ static struct shared {
 
 static void begin(bool prefers_writers)
 {
-    shared = (struct shared){.prefers_writers = prefers_writers,
-                             .write_odds = ONE_OF(2, 2, 4, 10),
-                             .open_odds = ONE_OF(0, 1, 3)};
+    shared = (struct shared){.prefers_writers = prefers_writers};
+    shared.write_odds = ONE_OF(2, 2, 4, 10);
+    shared.open_odds = ONE_OF(0, 1, 3);
     rw_reset(prefers_writers);
 }
 

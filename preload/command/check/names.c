@@ -126,8 +126,8 @@ const struct lock_name *name_of_lock(struct names *names, uint32_t lock)
 
 static unsigned sort_of(struct names *names, const struct event *event)
 {
-    return (event->step.use & (OD_USE_RWLOCK | OD_USE_SHARED)) |
-           name_of_lock(names, event->lock)->is_static;
+    unsigned use = event->step.use & (OD_USE_RWLOCK | OD_USE_SHARED);
+    return use | (unsigned)name_of_lock(names, event->lock)->is_static;
 }
 
 /* Frames that both stacks begin with are of a wrapper that is not known by its name. */

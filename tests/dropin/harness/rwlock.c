@@ -1,5 +1,6 @@
 #include "tests/dropin/harness/rwlock.h"
 
+#include <limits.h>
 #include <semaphore.h>
 #include <stdlib.h>
 
