@@ -1,6 +1,7 @@
 /* Built as programs are: each hold below ends in a tail call. */
 #include <atomic>
 #include <chrono>
+#include <exception>
 #include <mutex>
 #include <semaphore.h>
 #include <shared_mutex>
