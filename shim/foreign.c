@@ -12,11 +12,12 @@ struct od_subject od_foreign_mutex_subject(pthread_mutex_t *mutex)
 {
     unsigned kind = od_kind(mutex);
     struct od_subject subject = od_mutex_subject(od_as_mutex(mutex));
-    subject.traits = OD_TRAIT(GLIBC) | (kind & OD_KIND_PRIORITY ? OD_TRAIT(PRIORITY) : 0);
+    unsigned traits = OD_TRAIT(GLIBC) | (kind & OD_KIND_PRIORITY ? OD_TRAIT(PRIORITY) : 0);
     if (kind & (OD_KIND_ROBUST | OD_KIND_SHARED)) {
-        subject.traits |= (uint16_t)(kind & OD_KIND_ROBUST ? OD_TRAIT(ROBUST) : OD_TRAIT(SHARED));
+        traits |= kind & OD_KIND_ROBUST ? OD_TRAIT(ROBUST) : OD_TRAIT(SHARED);
         subject.tag = NULL;
     }
+    subject.traits = (uint16_t)traits;
     return subject;
 }
 
