@@ -64,7 +64,7 @@ static void consult(struct archive *a, bool writes, bool hurries, uint64_t *rand
 static void take_a_seat(uint64_t *random)
 {
     struct timespec deadline = after(CLOCK_REALTIME, random_patience(random));
-    while (CALL(random_below(random, 4) ? sem_wait(&seats) : sem_timedwait(&seats, &deadline)))
+    while (random_below(random, 4) ? sem_wait(&seats) : sem_timedwait(&seats, &deadline))
         CHECK(errno == EINTR || errno == ETIMEDOUT);
     CHECK(++seated <= SEATS);
     dawdle(random);
