@@ -31,6 +31,14 @@ static inline struct od_site *od_site_fill(struct od_holds *holds, void *caller,
     return site;
 }
 
+/* So that it is built only where it is needed. A plain copy is made ahead, with loads that stall.
+ */
+static inline struct od_subject od_rebuilt(struct od_subject from)
+{
+    return (struct od_subject){from.address, from.tag,    from.owner,
+                               from.kind,    from.traits, from.reads};
+}
+
 /* Comes before a lock call's first attempt. NULL if the call is not to be noted. */
 static inline __attribute__((always_inline)) struct od_site *
 od_note_approach(const struct od_tag *tag, void *caller, struct od_registers registers)
@@ -60,7 +68,7 @@ static inline void od_note_acquisition(struct od_site *site, struct od_subject s
                               memory_order_relaxed);
     od_site_hold(site, subject.address);
     if (od_unlikely(site->notes || od_has_credit(subject.tag))) {
-        struct od_subject copy = subject; /* So that it is built only here. */
+        struct od_subject copy = od_rebuilt(subject);
         od_the_observer()->acquired(site, &copy);
     }
 }
@@ -75,7 +83,7 @@ static inline bool od_note_releasing(struct od_release *release, struct od_subje
         od_site_hold(site, NULL);
     if (od_likely(site && !site->notes && !od_has_credit(subject.tag)))
         return false;
-    struct od_subject copy = subject;
+    struct od_subject copy = od_rebuilt(subject);
     return od_the_observer()->releasing(release, site, &copy);
 }
 

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -92,6 +93,9 @@ static bool await(pid_t child, double limit, int *status)
     }
     kill(-child, SIGKILL);
     waitpid(child, status, 0);
+    /* Its orphans come here. One that is still dying may hold a database's lock. */
+    while (waitpid(-child, NULL, 0) > 0)
+        continue;
     if (interruption) {
         load_end();
         exit(128 + interruption);
@@ -172,6 +176,7 @@ static void judge(struct series *series, int output_file, int status)
 void run_trial(const struct plan *plan, const struct row *row, const struct contender *contender,
                bool time_waits, struct series *series)
 {
+    prctl(PR_SET_CHILD_SUBREAPER, 1);
     int output = memfd_create("output", MFD_CLOEXEC);
     pid_t child = output < 0 ? -1 : fork();
     if (child < 0) {

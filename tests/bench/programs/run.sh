@@ -24,7 +24,7 @@ preload=(env "LD_PRELOAD=${BENCH_PRELOAD:-}")
 [[ -z ${BENCH_STANDBY:-} ]] || preload+=(ONDECK_STANDBY=1)
 [[ -z ${BENCH_CHECK:-} ]] || preload+=("ONDECK_CHECK=$PWD/scratch/recording")
 if [[ -n ${BENCH_HELGRIND:-} ]]; then
-  preload+=(valgrind --tool=helgrind --history-level=none --log-file=/dev/null)
+  preload+=(valgrind --tool=helgrind --fair-sched=yes --history-level=none --log-file=/dev/null)
   BENCH_SECONDS=$(awk -v seconds="$BENCH_SECONDS" 'BEGIN { print seconds / 10 }')
 fi
 
