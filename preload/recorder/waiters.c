@@ -65,7 +65,9 @@ struct od_waiting *od_waiting_begin(struct od_watch *watch, const struct od_subj
     waiting->timed = watch->timed;
     waiting->is_on_core_cond = waiting->is_late = false;
     waiting->first = (struct od_leg){.subject = *subject};
-    waiting->first.key = od_key_of(subject, &waiting->first.is_fresh);
+    /* The look takes a mutex's line from its owner, and can wait: the mutex outlives the call. */
+    if (od_epoch_is_open(epoch) || subject->kind != OD_OBJECT_MUTEX)
+        waiting->first.key = od_key_of(subject, &waiting->first.is_fresh);
     if (od_epoch_is_open(epoch)) {
         waiting->first.since = od_quick_ns();
         waiting->epoch = epoch;
@@ -89,6 +91,8 @@ static void join_window(struct od_waiting *waiting, uint32_t epoch)
     uint64_t open_for = od_elapsed(od_header->window.from_ns, od_now());
     waiting->epoch = epoch;
     waiting->is_late = true;
+    if (!waiting->first.key)
+        waiting->first.key = od_key_of(&waiting->first.subject, &waiting->first.is_fresh);
     waiting->shown_ns = 0;
     waiting->first.since = waiting->relock.since = od_quick_ns() - open_for;
 }
