@@ -1,5 +1,7 @@
 #include "preload/recorder/ledger.h"
 
+#include "core/platform/clock.h"
+#include "core/platform/futex.h"
 #include "preload/recorder/index.h"
 
 enum {
@@ -7,7 +9,10 @@ enum {
     PROBES = 4
 };
 
+#define LONGEST_TURN_NS (2 * OD_MILLISECOND)
+
 static struct od_cell cells[CELLS];
+static _Atomic bool turns[CELLS];
 
 static uint64_t get(const _Atomic uint64_t *field)
 {
@@ -87,10 +92,29 @@ static void give_credit(struct od_tag *tag, unsigned credit)
                               memory_order_release);
 }
 
+/*
+ * Of two waiters that began an account at once, one would wipe out the other's entry. A thread may
+ * be frozen in its turn, so the next goes ahead after a while, at that risk.
+ */
+static _Atomic bool *take_turn(const void *address)
+{
+    _Atomic bool *turn = &turns[od_mix(0, (uintptr_t)address) % CELLS];
+    for (uint64_t end = 0; atomic_exchange(turn, true) && (!end || od_now() < end); od_yield())
+        end = end ? end : od_now() + LONGEST_TURN_NS;
+    return turn;
+}
+
+static void end_turn(_Atomic bool *turn)
+{
+    atomic_store_explicit(turn, false, memory_order_release);
+}
+
 void od_ledger_ask(const struct od_subject *lock, unsigned credit, uint64_t weight, uint64_t now)
 {
+    _Atomic bool *turn = take_turn(lock->address);
     begin_asking(od_cell_claim(lock->address, now), lock->tag, weight, now);
     give_credit(lock->tag, credit);
+    end_turn(turn);
 }
 
 bool od_ledger_count_in(struct od_tag *tag)
@@ -105,11 +129,13 @@ bool od_ledger_count_in(struct od_tag *tag)
 bool od_ledger_join(const struct od_subject *lock, uint64_t since, unsigned credit, uint64_t weight,
                     uint64_t now)
 {
+    _Atomic bool *turn = take_turn(lock->address);
     struct od_cell *cell = od_cell_claim(lock->address, now);
     begin_asking(cell, lock->tag, weight, now);
     atomic_fetch_add_explicit(&cell->arrivals, od_line_from(since), memory_order_relaxed);
     bool counted = od_ledger_count_in(lock->tag);
     give_credit(lock->tag, credit);
+    end_turn(turn);
     return counted;
 }
 
